@@ -1,0 +1,44 @@
+"""The three things that a page or a report can show. All text in them is plain, never markup."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import altair as alt
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    key: str  # unique in a view, and safe as a file name
+    title: str
+    stamp: str = field(default="", kw_only=True)  # trial, cut date, filter, "Invented data", "Closed: by arm"
+    notes: tuple[str, ...] = field(default=(), kw_only=True)  # denominators and warnings
+    method: str = field(default="", kw_only=True)  # a heading of the methods doc
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Exhibit):
+    """A row of one cell is a heading for the rows under it. The first `text_columns` are words, the rest figures."""
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    text_columns: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Figure(Exhibit):
+    """An Altair chart that takes the width it is given, or a finished SVG drawing. Neither holds the title."""
+
+    drawing: alt.Chart | alt.LayerChart | str
+    description: str  # alternative text
+
+    @cached_property
+    def spec(self) -> dict[str, Any] | None:
+        return None if isinstance(self.drawing, str) else self.drawing.to_dict(validate=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Text(Exhibit):
+    """Sentences: a finding, or why there is nothing to show yet."""
+
+    paragraphs: tuple[str, ...]

@@ -1,0 +1,64 @@
+"""What every part of a study file shares."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, model_validator
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known word, or else lists them all."""
+    choices = list(known)
+    if close := difflib.get_close_matches(word, choices, n=1):
+        return f"Did you mean '{close[0]}'?"
+    return f"Choose from: {', '.join(choices)}." if choices else "None is defined."
+
+
+def must_be_among(word: str | None, known: Iterable[str], where: str, what: str) -> None:
+    choices = list(known)
+    if word is not None and word not in choices:
+        raise ValueError(f"{where} names the {what} '{word}', which the study lacks. {nearest(word, choices)}")
+
+
+def _ordered(pair: tuple[Any, Any]) -> tuple[Any, Any]:
+    if pair[0] > pair[1]:
+        raise ValueError(f"{pair[0]:g} is above {pair[1]:g}. Give the lower number first.")
+    return pair
+
+
+Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
+Window = Annotated[tuple[int, int], AfterValidator(_ordered)]
+
+
+class Part(BaseModel):
+    """A table of the study file: unchangeable, and strict about its keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            if unknown := [key for key in given if key not in known]:
+                raise ValueError(" ".join(f"Unknown key '{key}'. {nearest(key, known)}" for key in unknown))
+        return given
+
+
+class Band(Part):
+    """A named stretch of a score, up to and including `up_to`; the last band has no end."""
+
+    label: str
+    up_to: float | None = None
+
+
+class Banded(Part):
+    bands: tuple[Band, ...] = ()
+
+    @model_validator(mode="after")
+    def _bands_rise(self) -> Self:
+        ends = [band.up_to for band in self.bands[:-1] if band.up_to is not None]
+        if self.bands and (len(ends) != len(self.bands) - 1 or ends != sorted(set(ends))):
+            raise ValueError("Each band but the last needs an 'up_to', higher than the one before.")
+        return self

@@ -1,0 +1,87 @@
+"""The trial's design: sites, recruitment, visits and therapy sessions."""
+
+from datetime import date
+from typing import Self
+
+from pydantic import NonNegativeInt, PositiveInt, model_validator
+
+from feasibility.study.base import Banded, Part, Window
+
+
+class Site(Part):
+    """Used where the extract's own sites table is silent."""
+
+    opened: date | None = None
+    closed: date | None = None
+    target: NonNegativeInt | None = None
+    paused: tuple[tuple[date, date], ...] = ()
+
+
+class Recruitment(Part):
+    target: PositiveInt | None = None
+    start: date | None = None
+    end: date | None = None
+    monthly_plan: tuple[NonNegativeInt, ...] = ()  # recruits in each calendar month, from that of `start`
+
+    @model_validator(mode="after")
+    def _dates_agree(self) -> Self:
+        if self.start and self.end and self.end < self.start:
+            raise ValueError("'end' is before 'start'. Correct one of them.")
+        if self.monthly_plan and not self.start:
+            raise ValueError("A 'monthly_plan' needs a 'start' date.")
+        return self
+
+
+class Stratum(Banded):
+    """A stratum that is a band of a baseline score, so that the two can be checked against each other."""
+
+    label: str = ""
+    outcome: str | None = None
+
+
+class Visit(Part):
+    """The visit with no day is the baseline."""
+
+    label: str = ""
+    day: NonNegativeInt | None = None
+    window: Window | None = None
+
+    @model_validator(mode="after")
+    def _day_in_window(self) -> Self:
+        if (self.day is None) != (self.window is None):
+            raise ValueError("A follow-up needs both 'day' and 'window'; the baseline has neither.")
+        if self.day is not None and self.window and not self.window[0] <= self.day <= self.window[1]:
+            raise ValueError(f"Day {self.day} is outside its window. Give the window's first and last day.")
+        return self
+
+
+class Milestone(Part):
+    label: str = ""
+    all_of: tuple[PositiveInt, ...] = ()
+    any_of: tuple[PositiveInt, ...] = ()
+    at_least: PositiveInt | None = None
+    due_with: PositiveInt | None = None
+    by_visit: str | None = None
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if not (self.all_of or self.any_of or self.at_least):
+            raise ValueError("Say which sessions count, with 'all_of', 'any_of' or 'at_least'.")
+        if (self.due_with is None) == (self.by_visit is None):
+            raise ValueError("Say when it is judged, with one of 'due_with' and 'by_visit'.")
+        return self
+
+
+class Intervention(Part):
+    name: str = "Intervention"
+    arms: tuple[str, ...]
+    windows: tuple[Window, ...] = ()
+    milestones: dict[str, Milestone] = {}
+
+    @model_validator(mode="after")
+    def _sessions_exist(self) -> Self:
+        for name, milestone in self.milestones.items():
+            highest = max((*milestone.all_of, *milestone.any_of, milestone.at_least or 0, milestone.due_with or 0))
+            if highest > len(self.windows):
+                raise ValueError(f"Milestone '{name}' needs session {highest}. Add a window for each session.")
+        return self

@@ -1,0 +1,85 @@
+"""Reading and writing study files."""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from pydantic import ValidationError
+
+from feasibility.errors import InputError
+from feasibility.paths import DATA
+from feasibility.study.base import nearest
+from feasibility.study.study import Study
+
+DEFAULT_STUDY = "mirage"
+
+
+def built_in_names() -> list[str]:
+    return sorted((path.stem for path in (DATA / "studies").glob("*.toml")), key=lambda n: (n != DEFAULT_STUDY, n))
+
+
+@cache
+def built_in(name: str) -> Study:
+    return parse_study((DATA / "studies" / f"{name}.toml").read_bytes(), f"{name}.toml")
+
+
+def load_study(name_or_path: str | Path) -> Study:
+    """A built-in study by its name, or a study file by its path."""
+    if isinstance(name_or_path, str) and name_or_path.lower() in built_in_names():
+        return built_in(name_or_path.lower())
+    path = Path(name_or_path)
+    try:
+        return parse_study(path.read_bytes(), path.name)
+    except OSError as error:
+        hint = nearest(str(name_or_path), built_in_names())
+        raise InputError(f"'{name_or_path}' is neither a built-in study nor a readable study file. {hint}") from error
+
+
+def parse_study(content: bytes | str, file: str = "study.toml") -> Study:
+    try:
+        if isinstance(content, bytes):
+            content = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return study_from(tomllib.loads(content), file)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{file} is not UTF-8 text. Save it again as UTF-8.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{file} is not valid TOML: {error}. Correct that line.") from error
+
+
+def study_from(keys: Mapping[str, Any], file: str = "The study") -> Study:
+    if isinstance(keys.get("format"), int) and keys["format"] > 1:
+        raise InputError(f"{file} has format {keys['format']}, which needs a later Feasibility. Upgrade it.")
+    try:
+        return Study.model_validate(dict(keys))
+    except ValidationError as error:
+        raise InputError(*(_plain(file, problem) for problem in error.errors())) from error
+
+
+def _plain(file: str, problem: Mapping[str, Any]) -> str:
+    place = ".".join(str(step) for step in problem["loc"])
+    if problem["type"] == "missing":
+        return f"{file}: '{place}' is missing. Add it."
+    if problem["type"] == "value_error":
+        text = problem["msg"].removeprefix("Value error, ")
+    else:
+        text = problem["msg"].replace("Input should", "This should").replace("a valid tuple", "a list in [brackets]")
+        text = f"{text.replace('Tuple should', 'The list should')}; it is {problem['input']!r}."
+    return f"{file}, at {place}: {text}" if place else f"{file}: {text}"
+
+
+def study_keys(study: Study) -> dict[str, Any]:
+    """The study as plain keys, which `study_from` turns back into it."""
+    return study.model_dump(exclude_unset=True, exclude_none=True, by_alias=True)
+
+
+def study_text(study: Study) -> str:
+    return tomlkit.dumps(_text_keys(study_keys(study)))
+
+
+def _text_keys(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _text_keys(inner) for key, inner in value.items()}
+    return [_text_keys(inner) for inner in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,196 @@
+"""The extract that a study expects: its tables, their columns, and what each may hold."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from feasibility.study.study import Study
+
+Kind = Literal["id", "text", "date", "number", "yes_no", "choice", "multiple"]
+
+EXIT_KINDS = {
+    "stopped_treatment": "Stopped treatment",
+    "withdrew": "Withdrew",
+    "withdrew_all_data": "Withdrew all data",
+    "lost": "Lost to follow-up",
+    "died": "Died",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    label: str
+    required: bool = False  # without it the table cannot be used
+    analysed: bool = False  # the study reports on it, so its absence is worth a query
+    range: tuple[float, float] | None = None  # outside it a value is set aside
+    usual_range: tuple[float, float] | None = None  # outside it a value is kept, and queried
+    whole: bool = False
+    choices: tuple[tuple[str, str], ...] = ()  # code and label: binding for a choice, spellings for text
+
+
+@dataclass(frozen=True)
+class TableLayout:
+    name: str
+    label: str
+    row: str  # what one row stands for
+    columns: dict[str, Column]
+    unique: tuple[str, ...] = ()
+
+
+_WHO = Column("participant_id", "id", "Participant", required=True)
+_DATE = Column("date", "date", "Date", required=True)
+
+
+def _table(name: str, label: str, row: str, unique: tuple[str, ...], *columns: Column) -> TableLayout:
+    first: dict[str, Column] = {}
+    for column in columns:
+        first.setdefault(column.name, column)
+    return TableLayout(name, label, row, first, unique)
+
+
+def _own(names: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    return tuple((name, name) for name in names)
+
+
+def _labels(parts: dict) -> tuple[tuple[str, str], ...]:
+    return tuple((name, part.label) for name, part in parts.items())
+
+
+def layout(study: Study) -> dict[str, TableLayout]:
+    sessions = len(study.intervention.windows) if study.intervention else 0
+    tables = (
+        _table(
+            "sites", "Sites", "a site", ("site",),
+            Column("site", "id", "Site", required=True),
+            Column("opened", "date", "Opened"),
+            Column("closed", "date", "Closed"),
+            Column("target", "number", "Target", range=(0, 1e6), whole=True),
+        ),
+        _table(
+            "screening", "Screening log", "a patient screened", ("screening_id",),
+            Column("screening_id", "id", "Screening number"),
+            Column("site", "id", "Site"),
+            _DATE,
+            Column("eligible", "yes_no", "Eligible", analysed=True),
+            Column("ineligible_reason", "text", "Reason not eligible"),
+            Column("approached", "yes_no", "Approached", analysed=True),
+            Column("not_approached_reason", "text", "Reason not approached"),
+            Column("consented", "yes_no", "Consented", analysed=True),
+            Column("decline_reason", "text", "Reason for declining"),
+            Column("participant_id", "id", "Participant", analysed=True),
+        ),
+        _table(
+            "participants", "Participants", "a person who consented", ("participant_id",),
+            _WHO,
+            Column("site", "id", "Site", analysed="site" in study.strata),
+            Column("consent_date", "date", "Date of consent"),
+            Column("randomisation_date", "date", "Date of randomisation", required=True),
+            Column("arm", "choice", "Arm", choices=_own(study.arms)),
+            Column("tau_date", "date", "Date of usual care"),
+            *_participant_columns(study),
+        ),
+        _table(
+            "visits", "Visits", "a participant's visit", ("participant_id", "visit"),
+            _WHO,
+            Column("visit", "choice", "Visit", required=True, choices=_labels(study.visits)),
+            _DATE,
+            Column("missed_reason", "text", "Reason missed"),
+            Column("assessor_unblinded", "yes_no", "Assessor unblinded"),
+            *_visit_columns(study),
+        ),
+        _table(
+            "sessions", "Sessions", "a therapy session attended", ("participant_id", "session"),
+            _WHO,
+            Column("session", "number", "Session", required=True, range=(1, sessions) if sessions else None, whole=True),
+            _DATE,
+            Column("minutes", "number", "Minutes", range=(0, 600)),
+            Column("mode", "text", "Mode"),
+            Column("therapist", "text", "Therapist"),
+        ),
+        _table(
+            "events", "Clinical events", "a clinical event", (),
+            _WHO,
+            Column("event", "choice", "Event", required=True, choices=_labels(study.events)),
+            _DATE,
+        ),
+        _table(
+            "exits", "Exits", "a change of status", (),
+            _WHO,
+            _DATE,
+            Column("kind", "choice", "Kind", required=True, choices=tuple(EXIT_KINDS.items())),
+            Column("reason", "text", "Reason"),
+        ),
+        _table(
+            "adverse_events", "Adverse events", "an adverse event", (),
+            _WHO,
+            _DATE,
+            Column("serious", "yes_no", "Serious", required=True),
+            Column("criterion", "text", "Seriousness criterion"),
+            Column("term", "text", "Term"),
+            Column("related", "yes_no", "Related"),
+        ),
+        _table(
+            "deviations", "Protocol deviations", "a protocol deviation", (),
+            _WHO,
+            _DATE,
+            Column("category", "text", "Category"),
+            Column("major", "yes_no", "Major"),
+            Column("description", "text", "Description"),
+        ),
+    )  # fmt: skip
+    return {table.name: table for table in tables}
+
+
+def _participant_columns(study: Study) -> Iterator[Column]:
+    for name, trait in study.characteristics.items():
+        if trait.instrument:
+            yield from _instrument_columns(study, trait.instrument, analysed=False)
+        else:
+            kind: Kind = "text" if trait.kind == "category" else trait.kind
+            yield Column(name, kind, trait.label, analysed=True, range=trait.range, choices=_own(trait.levels))
+    for name in study.strata:
+        stratum = study.stratification.get(name)
+        label = stratum.label if stratum else name.replace("_", " ").capitalize()
+        bands = tuple(band.label for band in stratum.bands) if stratum else ()
+        yield Column(name, "text", label, analysed=True, choices=_own(bands))
+    for event in study.events.values():
+        if event.followed_until not in (None, "last_visit"):
+            yield Column(str(event.followed_until), "date", f"{event.label}: followed until", analysed=True)
+
+
+def _visit_columns(study: Study) -> Iterator[Column]:
+    for name, form in study.collected.items():
+        analysed = name in study.outcomes
+        if form.instrument:
+            yield from _instrument_columns(study, form.instrument, analysed)
+        elif form.column:
+            yield Column(
+                form.column, "number" if analysed else "yes_no", form.label, analysed=analysed, range=form.range
+            )
+
+
+def _instrument_columns(study: Study, name: str, analysed: bool) -> Iterator[Column]:
+    instrument = study.instrument(name)
+    for column, given in instrument.inputs.items():
+        kind: Kind = "choice" if given.kind == "category" else given.kind
+        yield Column(column, kind, given.label, range=given.range, choices=_own(given.levels))
+        for other, factor in given.other_units.items():
+            limits = given.range and (given.range[0] / factor, given.range[1] / factor)
+            yield Column(other, "number", f"{given.label.split(' (')[0]} (other units)", range=limits)
+    if instrument.inputs:
+        return
+    stem = f"{instrument.label or name} {instrument.item_name.lower()}"
+    for number, column in enumerate(instrument.item_columns(name), 1):
+        yield Column(
+            column,
+            "number",
+            f"{stem} {number}",
+            analysed=analysed,
+            range=instrument.range,
+            usual_range=instrument.usual_range,
+            whole=instrument.whole_numbers and instrument.range is not None,
+        )
+    for number, column in enumerate(instrument.reason_columns, 1):
+        yield Column(column, "text", f"{stem} {number}: reason missing")

@@ -1,0 +1,1 @@
+"""The typed tables, the cut, who is due, and scores."""

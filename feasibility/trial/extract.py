@@ -1,0 +1,45 @@
+"""An export once it has been read, typed and checked."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Query:
+    severity: Literal["error", "query"]
+    table: str  # the extract's table, or the file's own where none applies
+    row: int | None  # as the file's own program numbers it
+    participant_id: str
+    column: str  # the file's own name for it
+    check: str
+    message: str
+    file: str = ""
+    site: str = ""
+    field: str = ""  # the extract's name for the column
+    set_aside: bool = False
+    reveals_allocation: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    """Tables and columns carry the layout's names; those that the export lacked are absent.
+
+    Dates are datetime64[ns] at midnight, numbers float64, and yes or no pandas' nullable boolean. All else is text,
+    None where missing; a choice holds its code, and several choices have ";" between them. The index is the row
+    number in the file. Every row names a known participant, has its required values (bar the date of a visit not
+    attended, of a randomisation yet to happen and of a withdrawal of all data) and is unique on the layout's key.
+    """
+
+    tables: Mapping[str, pd.DataFrame]
+    queries: tuple[Query, ...] = ()
+    notes: tuple[str, ...] = ()  # for the uploader: columns dropped, sheets passed over, the date order used
+    files: tuple[tuple[str, str], ...] = ()  # each original's name and SHA-256
+
+    @property
+    def checksum(self) -> str:
+        """Of the originals' contents, whatever their names or order."""
+        return hashlib.sha256("".join(sorted(digest for _, digest in self.files)).encode()).hexdigest()
