@@ -29,8 +29,8 @@ class Extract:
     """Tables and columns carry the layout's names; those that the export lacked are absent.
 
     Dates are datetime64[ns] at midnight, numbers float64, and yes or no pandas' nullable boolean. All else is text,
-    None where missing; a choice holds its code, and several choices have ";" between them. The index is the row
-    number in the file. Every row names a known participant, has its required values (bar the date of a visit not
+    None where missing; a choice holds its code, and several choices have ";" between them. The index is unique and
+    means nothing. Every row names a known participant, has its required values (bar the date of a visit not
     attended, of a randomisation yet to happen and of a withdrawal of all data) and is unique on the layout's key.
     """
 

@@ -1,0 +1,107 @@
+"""CSV and other delimited text, in any usual encoding."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection
+from itertools import chain, islice
+
+from feasibility.errors import InputError
+from feasibility.intake import limits
+from feasibility.intake.files import InputFile
+from feasibility.intake.sheet import Sheet, sheet_from_rows
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SEPARATORS = ",;\t|"
+_SAMPLE = 200_000  # characters
+
+csv.field_size_limit(10 * limits.MEGABYTE)  # a dictionary's label can hold a whole web page
+
+
+def read(file: InputFile, known: Collection[str]) -> list[Sheet]:
+    text = decode(file).replace("\ufeff", "").rstrip("\x1a\0")
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _regularity(text[:_SAMPLE], candidate))
+    return [sheet_from_rows(file.name, file.stem, _rows(file.name, text, separator), known)]
+
+
+def decode(file: InputFile) -> str:
+    content = file.content
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    start = content[:2000]
+    if encoding is None and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{file.name} is damaged or cut short. Export it again as CSV.") from error
+        text = _legacy_text(content)
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000])) > len(text[:2000]) / 50 + 1:
+        raise InputError(f"{file.name} is not a kind of file that can be read. Export it as CSV or Excel.")
+    return text
+
+
+def _legacy_text(content: bytes) -> str:
+    """Western Windows text, unless its accented letters make no sense as that."""
+    mixed = content.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", mixed)) > mixed.count("\ufffd"):  # UTF-8 with a few lines added by hand
+        escaped = content.decode("utf-8", "surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252", "replace"), escaped)
+    readings = [content.decode(name, "replace") for name in ("cp1252", "mac_roman", "cp850", "cp1250")]
+    best = min(readings, key=_oddness)
+    if len(re.findall(r"[^\x00-\x7f]{4}", best)) * 8 > len(re.findall(r"[^\x00-\x7f]", best)):  # not a Latin script
+        from charset_normalizer import from_bytes
+
+        return str(from_bytes(content).best() or best)
+    return best
+
+
+def _oddness(text: str) -> int:
+    """Counts what a wrong code page leaves: signs inside words, and capitals after small letters."""
+    beside = re.findall(r"(?<=(.))([^\x00-\x7f])(?=(.))", text[: 5 * _SAMPLE], re.DOTALL)
+    return sum(
+        this in "\ufffd™ƒ"
+        or (before.islower() and this.isupper())
+        or (before.isalpha() and after.isalpha() and not this.isalpha() and this not in "’–—\u00a0´")
+        or (this in "Žž" and before.isascii() and not after.isalpha())
+        for before, this, after in beside
+    )
+
+
+def _regularity(sample: str, separator: str) -> tuple[int, int]:
+    """How many rows split into the commonest number of cells, and that number."""
+    rows = islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True), 200)
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    width, count = max(widths.items(), key=lambda pair: (pair[1], pair[0]), default=(0, 0))
+    return widths.total() + count, width
+
+
+def _rows(file: str, text: str, separator: str) -> list[list[str]]:
+    lines = io.StringIO(re.sub(r"\r+\n?", "\n", text) if "\r\r\n" in text else text, newline=None)
+    end = "\ue000"  # stays a row of its own unless a quotation mark is left open
+    rows: list[list[str]] = []
+    widest = 0
+    try:
+        for row in csv.reader(chain(lines, [end]), delimiter=separator, skipinitialspace=True):
+            rows.append(row)
+            if len(row) > widest or not len(rows) % 1000:
+                widest = max(widest, len(row))
+                limits.check_shape(file, len(rows), widest)
+    except csv.Error:
+        rows.append([])
+    if rows.pop() != [end]:
+        raise InputError(
+            f"{file}, row {len(rows) + 1}: a quotation mark is opened and never closed. "
+            "Remove it, or export the file again if it was cut short."
+        )
+    return rows

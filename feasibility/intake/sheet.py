@@ -1,0 +1,135 @@
+"""A table of text as a file holds it, before any study is applied."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from feasibility.intake import limits
+from feasibility.intake.dates import Order
+from feasibility.intake.names import key
+
+_HEADER_WITHIN = 40  # rows that are not blank
+_INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\ufeff": None, "\0": None})
+
+
+@dataclass(frozen=True)
+class Field:
+    """What a file or its dictionary says about a column."""
+
+    label: str = ""
+    header: str = ""  # as the file has it, where that is not the column's name
+    choices: Mapping[str, str] = field(default_factory=dict)  # the label of each code
+    form: str = ""
+    several: bool = False  # cells hold codes with ";" between them
+    identifier: bool = False
+    context: bool = False  # says whose row it is, or which, and so is filled in even where the form is not
+    repeats: str = ""  # an earlier column of the same name
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    file: str
+    name: str
+    cells: pd.DataFrame  # trimmed text, "" where blank; the index is the file's row number
+    fields: Mapping[str, Field] = field(default_factory=dict)
+    overlong: tuple[int, ...] = ()  # rows with more cells than the header, which may be out of place
+    system: str = ""  # the database that wrote it, where that is known
+    date_order: Order | None = None
+    epoch: date = date(1899, 12, 30)  # day 0 of its serial dates
+    in_workbook: bool = False
+
+    @property
+    def title(self) -> str:
+        return f"{self.file}, sheet {self.name}" if self.in_workbook else self.file
+
+    def about(self, column: str) -> Field:
+        return self.fields.get(column) or Field()
+
+    def header(self, column: str) -> str:
+        return self.about(column).header or column
+
+    def find(self, name: str) -> str | None:
+        """The column of that name, however it is spaced or capitalised."""
+        return name if name in self.cells.columns else self._by_key.get(key(name))
+
+    @cached_property
+    def _by_key(self) -> dict[str, str]:
+        return {key(column): column for column in reversed(self.cells.columns)}
+
+
+def each_distinct(values: Any, change: Callable[[Any], Any]) -> np.ndarray:
+    """Applies `change` once to each distinct value, of which a column has few."""
+    codes, distinct = pd.factorize(np.asarray(values, dtype=object), use_na_sentinel=False)
+    changed = np.empty(len(distinct), dtype=object)
+    changed[:] = [change(value) for value in distinct]
+    return changed[codes]
+
+
+def tidy(text: str) -> str:
+    text = (text if text.isascii() and "\0" not in text else text.translate(_INVISIBLE)).strip()
+    # The wrapping that keeps leading zeros from Excel.
+    return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
+
+
+def sheet_from_rows(file: str, name: str, rows: Sequence[list[str]], known: Collection[str] = ()) -> Sheet:
+    """Finds the header under any titles, and drops blank rows and columns. `known` has keys of likely headers."""
+    top = _header_position(rows, known)
+    if top is None:
+        return Sheet(file, name, pd.DataFrame())
+    header = [" ".join(tidy(cell).split()) for cell in rows[top]]
+    width = len(header)
+    numbers = [number for number, row in enumerate(rows[top + 1 :], top + 2) if any(row)]
+    limits.check_shape(file, len(numbers), width)
+    grid = np.full((len(numbers), width), "", dtype=object)
+    overlong = []
+    for position, number in enumerate(numbers):
+        row = rows[number - 1]
+        grid[position, : len(row)] = row[:width]
+        if len(row) > width and any(map(tidy, row[width:])):
+            overlong.append(number)
+    for position in range(width):
+        grid[:, position] = each_distinct(grid[:, position], tidy)
+    filled = grid != ""
+    wanted = filled.any(axis=1) & ~(grid == np.array(header, dtype=object)).all(axis=1)  # a header may recur
+    names, fields = _column_names(header)
+    cells = pd.DataFrame(grid, index=np.array(numbers, dtype=int), columns=names)
+    cells = cells.loc[wanted, filled.any(axis=0) | np.array([bool(text) for text in header])]
+    return Sheet(file, name, cells, fields, tuple(overlong))
+
+
+def _header_position(rows: Sequence[list[str]], known: Collection[str]) -> int | None:
+    """The row with most known names, or else the first that is about as full of words as any."""
+    scores: dict[int, tuple[int, int]] = {}
+    for position, row in enumerate(rows):
+        if cells := {cell for cell in map(tidy, row) if cell}:
+            worded = [cell for cell in cells if re.search(r"[^\W\d]", cell)]
+            scores[position] = (sum(key(cell[:200]) in known for cell in worded), len(worded))
+            if len(scores) == _HEADER_WITHIN:
+                break
+    if not scores:
+        return None
+    most_words = max(count for _, count in scores.values())
+    familiar = [p for p, (names, count) in scores.items() if names >= max(2, count / 2)]
+    first_full = next(p for p, (_, count) in scores.items() if count >= 0.75 * most_words)
+    nearby = [p for p in familiar if p <= first_full + 2]
+    return max(nearby, key=lambda p: scores[p][0]) if nearby else first_full
+
+
+def _column_names(header: list[str]) -> tuple[list[str], dict[str, Field]]:
+    names: dict[str, None] = {}
+    first: dict[str, str] = {}
+    fields = {}
+    for position, text in enumerate(header, 1):
+        name = text or f"Column {position}"
+        while name in names:
+            name = f"{name} (column {position})"
+        if text and first.setdefault(key(text), name) != name:
+            fields[name] = Field(header=text, repeats=first[key(text)])
+        names[name] = None
+    return list(names), fields
