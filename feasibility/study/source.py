@@ -1,15 +1,58 @@
 """How a database's own export feeds the extract's tables, declared under `[source]`."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from feasibility.study.base import Part
+from pydantic import BeforeValidator
+
+from feasibility.study.base import Part, must_be_among
 
 if TYPE_CHECKING:
     from feasibility.study.study import Study
 
 
+def _as_text(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return str(value) if isinstance(value, int | float) else value
+
+
+def as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(as_list)]
+
+
+class Feed(Part):
+    """Rows of one sheet that become rows of one table. A wide sheet has a feed for each visit."""
+
+    table: str
+    sheet: str = ""  # a file's or a sheet's name; without it, whichever has the columns
+    where: dict[str, Texts] = {}  # a column of the sheet, and the values to keep
+    columns: dict[str, str] = {}  # a column of the table, and the sheet's column that fills it
+    values: dict[str, Text] = {}  # a column of the table, and its value in every row
+    codes: dict[str, dict[str, Text]] = {}  # a column of the table, and what the sheet's codes or labels mean
+
+
 class Source(Part):
     date_order: Literal["day_first", "month_first"] | None = None
+    missing: Texts = ()  # codes for a missing value, besides the usual ones
+    feeds: tuple[Feed, ...] = ()
+    seen: dict[str, tuple[str, ...]] = {}  # each sheet's columns when the mapping was saved
 
     def check_against(self, study: "Study") -> None:
         """Raise ValueError if the mapping names something that the study lacks."""
+        from feasibility.study.rules import checked_layout
+
+        tables = checked_layout(study) if self.feeds else {}
+        for number, feed in enumerate(self.feeds, 1):
+            where = f"[[source.feeds]] number {number}"
+            must_be_among(feed.table, tables, where, "table")
+            columns = tables[feed.table].columns
+            for name in (*feed.columns, *feed.values, *feed.codes):
+                must_be_among(name, columns, where, f"{feed.table} column")
+            if both := sorted(set(feed.columns) & set(feed.values)):
+                raise ValueError(f"{where} has '{both[0]}' under both 'columns' and 'values'. Keep one.")
+            if not feed.columns:
+                raise ValueError(f"{where} needs 'columns'.")
