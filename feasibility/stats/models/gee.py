@@ -1,0 +1,39 @@
+"""Generalised estimating equations for a binary outcome or a proportion, with sandwich standard errors."""
+
+import warnings
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from feasibility.stats.models.fit import Array, Fit, FitError, require_variation
+from feasibility.stats.models.logistic import require_overlap
+from feasibility.stats.models.optimise import NOT_CONVERGED
+
+
+def binomial_gee(y: Array, x: Array, person: ArrayLike, link: Literal["logit", "identity"]) -> Fit:
+    """The working correlation is exchangeable. The identity link gives differences in proportions."""
+    from statsmodels.genmod import cov_struct, families
+    from statsmodels.genmod.generalized_estimating_equations import GEE
+
+    who = np.unique(np.asarray(person), return_inverse=True)[1]
+    if who.max() < x.shape[1]:
+        raise FitError("There are too few participants for the model's terms.")
+    if link == "logit":
+        require_overlap(y, x)
+        start = np.zeros(x.shape[1])
+    else:
+        require_variation(y, x)
+        start = np.linalg.lstsq(x, np.full(len(y), y.mean()))[0]
+    working = cov_struct.Exchangeable() if who.max() + 1 < len(y) else cov_struct.Independence()
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # the result is judged below
+        family = families.Binomial(families.links.Logit() if link == "logit" else families.links.Identity())
+        try:
+            fitted = GEE(y, x, who, family=family, cov_struct=working).fit(start_params=start, ddof_scale=0)
+        except (np.linalg.LinAlgError, ValueError) as error:
+            raise FitError(NOT_CONVERGED) from error
+    if fitted is not None and (np.abs(fitted.fittedvalues - 0.5) >= 0.5).any():
+        raise FitError("The fitted proportions leave the range from 0 to 1.")
+    if fitted is None or not fitted.converged or not np.isfinite(fitted.cov_params()).all():
+        raise FitError(NOT_CONVERGED)
+    return Fit(fitted.params, fitted.cov_params())

@@ -1,0 +1,34 @@
+"""Logistic regression, and the check that any logit model has finite estimates."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+from feasibility.stats.models.fit import Array, Fit, FitError
+from feasibility.stats.models.optimise import NOT_CONVERGED
+
+
+def require_overlap(y: Array, x: Array) -> None:
+    """Refuse data in which the terms separate ordered categories: software would stop at some large, false number."""
+    levels, category = np.unique(y, return_inverse=True)
+    if len(levels) < 2:
+        raise FitError("Everyone has the same outcome.")
+    scaled, cuts = x / np.abs(x).max(axis=0), np.eye(len(levels))[:, 1:-1]  # the first threshold is the intercept's
+    above, below = category > 0, category < len(levels) - 1
+    margins = np.vstack(
+        [np.hstack([scaled[above], -cuts[category[above] - 1]]), np.hstack([-scaled[below], cuts[category[below]]])]
+    )
+    margins = np.unique(margins, axis=0)
+    best = linprog(-margins.sum(axis=0), A_ub=-margins, b_ub=np.zeros(len(margins)), bounds=(-1, 1))
+    if best.success and best.fun < -1e-6:
+        raise FitError("In one of the model's groups everyone has the same outcome, so an odds ratio is infinite.")
+
+
+def logistic(y: Array, x: Array, weights: Array | None = None) -> Fit:
+    from statsmodels.genmod.families import Binomial
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    require_overlap(y, x)
+    fitted = GLM(y, x, family=Binomial(), var_weights=weights).fit()
+    if not fitted.converged:
+        raise FitError(NOT_CONVERGED)
+    return Fit(fitted.params, fitted.cov_params())
