@@ -6,16 +6,20 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from feasibility.study.base import Part, must_be_among
+from feasibility.study.agreement import check_agreement
+from feasibility.study.base import Part
+from feasibility.study.columns import ExtraColumn, TableName
 from feasibility.study.criteria import Criterion, Progression
 from feasibility.study.design import Intervention, Recruitment, Site, Stratum, Visit
-from feasibility.study.instruments import Instrument, library
+from feasibility.study.instruments import Instrument, built_in_instrument, library
 from feasibility.study.measures import Characteristic, Event, Form, Outcome, Planning, Privacy, Safety
-from feasibility.study.models import Model
+from feasibility.study.model_checks import check_model
+from feasibility.study.models import Models
 from feasibility.study.rules import Rule
+from feasibility.study.sets import AnalysisSet
 from feasibility.study.source import Source
 
-_LABELLED = ("visits", "outcomes", "forms", "events", "characteristics", "criteria", "stratification", "models")
+_LABELLED = ("visits", "outcomes", "forms", "events", "characteristics", "criteria", "stratification", "sets", "models")
 
 
 def _labelled(parts: Any) -> Any:
@@ -27,6 +31,16 @@ def _labelled(parts: Any) -> Any:
         else keys
         for name, keys in parts.items()
     }
+
+
+def _inherited(name: str, keys: dict[str, Any]) -> dict[str, Any]:
+    """What a study's instrument takes from the built-in one of that name.
+
+    A study that lists the items itself means its own instrument, and must not change when the library grows.
+    """
+    built_in = library().get(name, {})
+    own_items = "items" in keys or "part_of" in keys
+    return {} if own_items or ("columns" in keys and "part_of" in built_in) else built_in
 
 
 class Study(Part):
@@ -48,12 +62,14 @@ class Study(Part):
     forms: dict[str, Form] = {}  # counted for completeness only
     events: dict[str, Event] = {}
     characteristics: dict[str, Characteristic] = {}
+    columns: dict[TableName, dict[str, ExtraColumn]] = {}
+    sets: dict[str, AnalysisSet] = {}
     criteria: dict[str, Criterion] = {}
     progression: Progression = Progression()
     planning: Planning | None = None
     safety: Safety = Safety()
     privacy: Privacy = Privacy()
-    models: dict[str, Model] = {}
+    models: Models = {}
     rules: dict[str, Rule] = {}
     source: Source = Source()
 
@@ -85,12 +101,25 @@ class Study(Part):
         return self.visits[visit].window or (0, 0)
 
     def instrument(self, name: str) -> Instrument:
-        return self.instruments.get(name) or Instrument.model_validate(library()[name])
+        """The instrument as this study scores it. A subscale comes with its columns."""
+        found = self.declared_instrument(name)
+        return found.as_part_of(self.declared_instrument(found.part_of)) if found.part_of else found
+
+    def declared_instrument(self, name: str) -> Instrument:
+        return self.instruments.get(name) or built_in_instrument(name)
+
+    def extra_columns(self, table: str) -> dict[str, ExtraColumn]:
+        return next((columns for name, columns in self.columns.items() if name == table), {})
 
     @field_validator(*_LABELLED, mode="before")
     @classmethod
     def _name_as_label(cls, parts: Any) -> Any:
         return _labelled(parts)
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _name_as_column_label(cls, tables: Any) -> Any:
+        return {name: _labelled(parts) for name, parts in tables.items()} if isinstance(tables, dict) else tables
 
     @field_validator("intervention", mode="before")
     @classmethod
@@ -103,8 +132,7 @@ class Study(Part):
         if not isinstance(parts, dict):
             return parts
         return {
-            name: {**library().get(name, {}), **keys} if isinstance(keys, dict) else keys
-            for name, keys in parts.items()
+            name: {**_inherited(name, keys), **keys} if isinstance(keys, dict) else keys for name, keys in parts.items()
         }
 
     @field_validator("arms")
@@ -118,56 +146,10 @@ class Study(Part):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        if len(self.visits) - len(self.follow_ups) > 1:
-            raise ValueError("Only the baseline visit may lack a 'day' and a 'window'. Add them to the others.")
-        self._check_measures()
-        self._check_intervention()
-        for name, criterion in self.criteria.items():
-            self._check_criterion(criterion, f"[criteria.{name}]")
+        check_agreement(self)
         for name, model in self.models.items():
-            model.check_against(self, f"[models.{name}]")
+            check_model(self, model, f"[models.{name}]")
         for name, rule in self.rules.items():
             rule.check_against(self, f"[rules.{name}]")
         self.source.check_against(self)
         return self
-
-    def _check_measures(self) -> None:
-        instruments = {*library(), *self.instruments}
-        if both := set(self.outcomes) & set(self.forms):
-            raise ValueError(f"'{both.pop()}' is both an outcome and a form. Keep one.")
-        for name, form in self.collected.items():
-            where = f"[{'outcomes' if name in self.outcomes else 'forms'}.{name}]"
-            must_be_among(form.instrument, sorted(instruments), where, "instrument")
-            for visit in form.visits:
-                must_be_among(visit, self.visits, where, "visit")
-        for name, characteristic in self.characteristics.items():
-            must_be_among(characteristic.instrument, sorted(instruments), f"[characteristics.{name}]", "instrument")
-        for name, event in self.events.items():
-            for visit in event.risk_at:
-                must_be_among(visit, self.follow_ups, f"[events.{name}]", "follow-up visit")
-        for name, stratum in self.stratification.items():
-            must_be_among(name, self.strata, "[stratification]", "stratum")
-            must_be_among(stratum.outcome, self.outcomes, f"[stratification.{name}]", "outcome")
-        for name in self.privacy.sensitive:
-            must_be_among(name, self.characteristics, "[privacy]", "characteristic")
-        if plan := self.planning:
-            must_be_among(plan.outcome, self.outcomes, "[planning]", "outcome")
-            must_be_among(plan.visit, self.visits_of(plan.outcome), "[planning]", "visit")
-            must_be_among(plan.visit, self.follow_ups, "[planning]", "follow-up visit")
-
-    def _check_intervention(self) -> None:
-        if self.intervention:
-            for arm in self.intervention.arms:
-                must_be_among(arm, self.arms, "[intervention]", "arm")
-            for name, milestone in self.intervention.milestones.items():
-                must_be_among(milestone.by_visit, self.follow_ups, f"[intervention.milestones.{name}]", "follow-up")
-
-    def _check_criterion(self, criterion: Criterion, where: str) -> None:
-        must_be_among(
-            criterion.milestone, self.intervention.milestones if self.intervention else (), where, "milestone"
-        )
-        must_be_among(criterion.outcome, self.outcomes, where, "outcome")
-        if criterion.measure == "attended":
-            must_be_among(criterion.visit, self.follow_ups, where, "follow-up visit")
-        elif criterion.outcome:
-            must_be_among(criterion.visit, self.visits_of(criterion.outcome), where, "visit")

@@ -26,7 +26,7 @@ class Effect:
 
 
 def repeated_anova(scores: Array, group: ArrayLike, within: Mapping[str, int]) -> list[Effect]:
-    """Type III tests. `scores` has a row for each person and a column for each cell, the last factor changing fastest."""
+    """Type III tests. A row of `scores` is a person and a column a cell, the last factor changing fastest."""
     _, member, sizes = np.unique(np.asarray(group), return_inverse=True, return_counts=True)
     spare = len(scores) - len(sizes)
     if len(sizes) < 2 or spare < 1:

@@ -40,10 +40,8 @@ def repeated_measures(y: Array, x: Array, person: ArrayLike, occasion: ArrayLike
     regression = Regression(y, x)
     who = np.unique(np.asarray(person), return_inverse=True)[1]
     when = np.asarray(occasion)
-    if structure == "ar1":
-        when = when - when.min()  # a visit that nobody attended is still a step
-    else:
-        when = np.unique(when, return_inverse=True)[1]
+    # For AR(1), a visit that nobody attended is still a step.
+    when = when - when.min() if structure == "ar1" else np.unique(when, return_inverse=True)[1]
     size = int(when.max()) + 1
     wide = np.zeros((who.max() + 1, size, regression.columns.shape[1]))
     seen = np.zeros(wide.shape[:2], dtype=bool)
