@@ -1,0 +1,1 @@
+"""From a Trial to rows of the results table. One module a topic."""

@@ -1,0 +1,159 @@
+"""Attendance at therapy sessions, among those offered them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from feasibility.analyses.row import Row, commonest, shares, texts
+from feasibility.stats.counts import share, share_of
+from feasibility.stats.summary import summary, whiskers
+from feasibility.study.design import Intervention, Milestone
+from feasibility.trial.standing import GONE
+from feasibility.trial.trial import ALL, Trial, days, days_between
+
+
+@dataclass(frozen=True, eq=False)
+class Attendance:
+    """Arrays have a row for each person randomised and a column for each session."""
+
+    trial: Trial
+    plan: Intervention
+    sessions: pd.DataFrame
+    offered: np.ndarray
+    day: np.ndarray  # from randomisation; missing if not attended
+    due: np.ndarray  # only ever for those offered
+    on_time: np.ndarray
+
+    @property
+    def attended(self) -> np.ndarray:
+        return ~np.isnan(self.day)
+
+    def day_of(self, visit: str) -> np.ndarray:
+        return days_between(self.trial.people["randomisation_date"], self.trial.at(visit)["date"]).to_numpy()
+
+    def milestone(self, milestone: Milestone) -> tuple[np.ndarray, np.ndarray]:
+        """Who has met it, and who counts in its denominator."""
+        if milestone.by_visit:
+            counted = self.day <= self.day_of(milestone.by_visit)[:, None]
+            among = self.offered & self.trial.attended(milestone.by_visit)
+        else:
+            counted, among = self.attended, self.due[:, (milestone.due_with or 1) - 1]
+        met = counted[:, [k - 1 for k in milestone.all_of]].all(axis=1) & (counted.sum(1) >= (milestone.at_least or 0))
+        if milestone.any_of:
+            met &= counted[:, [k - 1 for k in milestone.any_of]].any(axis=1)
+        return met, among
+
+
+def attendance(trial: Trial) -> Attendance | None:
+    plan, therapy = trial.study.intervention, trial.therapy
+    if plan is None or therapy is None or not plan.windows:
+        return None
+    start, sessions, offered = trial.people["randomisation_date"], therapy.sessions, therapy.offered.to_numpy()
+    who = trial.people.index.get_indexer(sessions["participant_id"])
+    day = np.full((len(start), len(plan.windows)), np.nan)
+    day[who, sessions["session"].to_numpy(int) - 1] = (sessions["date"].to_numpy() - start.to_numpy()[who]) / days(1)
+    first, last = np.array(plan.windows).T
+    due = np.column_stack([trial.is_past(start + days(end)) for _, end in plan.windows]) & offered[:, None]
+    return Attendance(trial, plan, sessions, offered, day, due, (day >= first) & (day <= last))
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    if (seen := attendance(trial)) is None:
+        return
+    measures = {}
+    for k, (attended, on_time, due) in enumerate(zip(seen.attended.T, seen.on_time.T, seen.due.T, strict=True), 1):
+        measures[f"session_{k}"], measures[f"session_{k}_in_window"] = (attended, due), (on_time, due)
+    measures |= {name: seen.milestone(milestone) for name, milestone in seen.plan.milestones.items()}
+    several = seen.plan.arms if len(seen.plan.arms) > 1 else ()
+    for group, inside in trial.groups():
+        if group == ALL or group in several:
+            for name, (met, among) in measures.items():
+                yield Row("adherence", name, "", group, share_of(met, among & inside))
+
+
+def received(trial: Trial) -> Iterator[Row]:
+    """For the flow diagram. An arm offered no sessions received its allocation by having none."""
+    if (seen := attendance(trial)) is None:
+        return
+    started = seen.attended.any(axis=1)
+    stopped = trial.first_date("exits", "kind", "stopped_treatment", *GONE).notna().to_numpy()
+    standings = {
+        "data_withdrawn": ~trial.kept,
+        "received": started == seen.offered,
+        "not_received": ~seen.offered | seen.due[:, 0] | stopped,
+    }
+    standing = np.select(list(standings.values()), list(standings), "awaited")
+    for name in (*standings, "awaited"):
+        yield from shares(trial, ("treatment", name, ""), standing == name, np.ones(len(standing), bool))
+
+
+def details(trial: Trial) -> Iterator[Row]:
+    if (seen := attendance(trial)) is not None:
+        yield from _totals(seen)
+        yield from _delivery(seen)
+        yield from _timing(seen)
+        marks = np.where(seen.attended, "1", np.where(seen.due, "0", "."))[seen.offered & trial.kept]
+        for pattern, n in sorted(Counter(map("".join, marks)).items(), key=lambda item: (item[1], item[0]))[::-1]:
+            yield Row("session_pattern", f"sessions={pattern}", "", ALL, share(n, len(marks)))
+
+
+def _totals(seen: Attendance) -> Iterator[Row]:
+    measures = {"attended": (seen.attended, seen.due), "in_window": (seen.on_time, seen.due)}
+    for k, due in enumerate(seen.due.T, 1):
+        measures[f"through_{k}"] = (seen.attended[:, :k].all(axis=1), due)
+        measures[f"through_{k}_in_window"] = (seen.on_time[:, :k].all(axis=1), due)
+        measures[f"at_least_{k}"] = (seen.attended.sum(axis=1) >= k, due)
+    if not set(seen.plan.arms) >= set(seen.trial.study.arms):
+        measures["contamination"] = (seen.attended.any(axis=1), ~seen.offered & seen.trial.kept)
+    for name, (met, among) in measures.items():
+        found = share_of(met, among)
+        if met.ndim > 1:  # a person's sessions are not independent, so binomial limits would be too narrow
+            found = {statistic: value for statistic, value in found.items() if not statistic.endswith("_95")}
+        yield Row("sessions", name, "", ALL, found)
+    yield Row("sessions", "each_person", "", ALL, summary(seen.attended.sum(axis=1)[seen.due[:, -1]].astype(float)))
+
+
+def _delivery(seen: Attendance) -> Iterator[Row]:
+    rows = seen.sessions[seen.sessions["participant_id"].isin(seen.trial.people.index[seen.offered])]
+    if "minutes" in rows:
+        minutes, number = rows["minutes"].to_numpy(), rows["session"].to_numpy()
+        lengths = {f"session_{k}": minutes[number == k] for k in range(1, len(seen.plan.windows) + 1)}
+        for name, values in {**lengths, "any": minutes}.items():
+            found = summary(values)
+            yield Row("session_minutes", name, "", ALL, found | whiskers(values, found))
+    if "mode" in rows:
+        modes = texts(rows, "mode")
+        for mode in commonest(modes):
+            yield Row("sessions", f"mode={mode}", "", ALL, {"n": int((modes == mode).sum()), "of": len(modes)})
+
+
+def _timing(seen: Attendance) -> Iterator[Row]:
+    trial = seen.trial
+    first, last = np.fmin.reduce(seen.day, axis=1), np.fmax.reduce(seen.day, axis=1)
+    yield Row("session_timing", "randomisation_to_first", "", ALL, summary(first[seen.offered]))
+    if not trial.study.follow_ups or "visits" not in trial.tables:
+        return
+    for visit in trial.study.follow_ups:
+        before = (seen.day <= seen.day_of(visit)[:, None]).sum(axis=1).astype(float)
+        yield Row(
+            "session_timing", "sessions_before", visit, ALL, summary(before[seen.offered & trial.attended(visit)])
+        )
+    for milestone in seen.plan.milestones.values():
+        if (visit := milestone.by_visit or "") and (k := milestone.at_least):
+            ahead = ~(seen.day[:, k - 1] <= seen.day_of(visit))
+            among = seen.offered & trial.attended(visit)
+            yield Row("session_timing", f"visit_before_session={k}", visit, ALL, share_of(ahead, among))
+            yield Row(
+                "session_timing",
+                f"session_after_visit={k}",
+                visit,
+                ALL,
+                share_of(ahead & seen.attended[:, k - 1], among),
+            )
+    final = trial.study.follow_ups[-1]
+    gap = seen.day_of(final) - last
+    yield Row("session_timing", "last_to_visit", final, ALL, summary(gap[seen.offered]))
+    yield Row("session_timing", "last_after_visit", final, ALL, share_of(gap < 0, seen.offered & trial.attended(final)))

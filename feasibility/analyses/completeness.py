@@ -1,0 +1,45 @@
+"""How complete each outcome and form is, as a whole and item by item."""
+
+from collections.abc import Iterator
+
+from feasibility.analyses.row import Row, commonest, shares, texts
+from feasibility.trial.trial import Trial
+
+
+def _collected(trial: Trial) -> list[tuple[str, str]]:
+    forms = trial.study.collected if "visits" in trial.tables else ()
+    return [(form, visit) for form in forms for visit in trial.study.visits_of(form)]
+
+
+def is_supplied(trial: Trial, name: str) -> bool:
+    """A form that the export leaves out is not thereby 0% complete."""
+    form = trial.study.collected[name]
+    columns = (
+        trial.study.instrument(form.instrument).item_columns(form.instrument) if form.instrument else [form.column]
+    )
+    return name in trial.study.outcomes or any(column in trial.tables["visits"] for column in columns)
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    for form, visit in _collected(trial):
+        if is_supplied(trial, form):
+            valid = trial.scores(form)[visit].notna().to_numpy()
+            yield from shares(trial, ("completeness", form, visit), valid, trial.due(visit))
+
+
+def by_item(trial: Trial) -> Iterator[Row]:
+    for form, visit in _collected(trial):
+        if not is_supplied(trial, form):
+            continue
+        answered, due, attended = trial.items(form, visit).to_numpy(bool), trial.due(visit), trial.attended(visit)
+        yield from shares(trial, ("all_items", f"{form}=attended", visit), attended, due)
+        yield from shares(trial, ("all_items", form, visit), answered.all(axis=1) & attended, due)
+        if not (instrument := trial.study.collected[form].instrument):
+            continue
+        for number, met in enumerate(answered.T, 1):
+            yield from shares(trial, ("item", f"{form}={number}", visit), met, attended)
+        for number, column in enumerate(trial.study.instrument(instrument).reason_columns, 1):
+            reasons, missing = texts(trial.at(visit), column), attended & ~answered[:, number - 1]
+            for reason in commonest(reasons[missing]):
+                key = ("item_reason", f"{form}={number}={reason}", visit)
+                yield from shares(trial, key, missing & (reasons == reason), attended)

@@ -1,0 +1,97 @@
+"""The counts of the flow diagram, and exits by reason and stage."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from feasibility.analyses.row import Row, commonest, shares, texts
+from feasibility.analyses.screening import reached
+from feasibility.study.layout import EXIT_KINDS
+from feasibility.trial.standing import AT_VISIT, GONE, visit_standing
+from feasibility.trial.trial import ALL, Trial
+
+BEFORE_RANDOMISATION = "before_randomisation"
+AFTER_LAST_VISIT = "after_last_visit"
+
+
+def _counts(trial: Trial, key: tuple[str, str, str], met: np.ndarray, *, sites: bool = False) -> Iterator[Row]:
+    return (Row(*key, group, {"n": int((met & inside).sum())}) for group, inside in trial.groups(sites=sites))
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    everyone = np.ones(len(trial.people), bool)
+    yield from _counts(trial, ("flow", "randomised", ""), everyone, sites=True)
+    yield from (Row("flow", name, "", ALL, {"n": int(n)}) for name, n in _enrolment(trial).items())
+    if (exits := trial.tables.get("exits")) is not None:
+        for kind in EXIT_KINDS:
+            left = trial.people.index.isin(exits.loc[exits["kind"] == kind, "participant_id"])
+            yield from _counts(trial, ("flow", kind, ""), left)
+        gone = trial.people.index.isin(exits.loc[exits["kind"].isin(GONE), "participant_id"])
+        yield from _counts(trial, ("flow", "left", ""), gone)
+    yield from _counts(trial, ("flow", "data_withdrawn", ""), ~trial.kept)
+    yield from _counts(trial, ("flow", "analysed", ""), _analysed(trial))
+    if "visits" in trial.tables:
+        for visit in trial.study.follow_ups:
+            standing = visit_standing(trial, visit)
+            for name in AT_VISIT:
+                yield from shares(trial, ("standing", name, visit), standing == name, everyone)
+
+
+def _enrolment(trial: Trial) -> dict[str, int]:
+    """Consented, less not randomised, plus unlogged, is the number randomised."""
+    waiting = trial.consented.index.difference(trial.people.index)
+    exits = trial.tables.get("exits")
+    left = 0 if exits is None else waiting.isin(exits.loc[exits["kind"].isin(GONE), "participant_id"]).sum()
+    counts = {"participants": len(trial.consented), "not_randomised": len(waiting), "unlogged": 0}
+    if (log := trial.tables.get("screening")) is not None:
+        rows = reached(log)
+        counts |= {
+            n: rows[n].sum() for n in ("screened", "ineligible", "eligible", "approached", "declined", "consented")
+        }
+        logged = min(counts["consented"], len(trial.people))
+        if "participant_id" in log:
+            logged = trial.people.index.isin(log.loc[rows["consented"], "participant_id"]).sum()
+        counts |= {"not_randomised": counts["consented"] - logged, "unlogged": len(trial.people) - logged}
+    return counts | {"left_before_randomisation": min(left, counts["not_randomised"])}
+
+
+def main_outcome(trial: Trial) -> tuple[str, str] | None:
+    """The outcome and visit that the flow diagram counts as analysed: the planning one, else the first outcome's last."""
+    study = trial.study
+    if study.planning:
+        return study.planning.outcome, study.planning.visit
+    return next(((name, study.visits_of(name)[-1]) for name in study.outcomes if study.visits_of(name)), None)
+
+
+def _analysed(trial: Trial) -> np.ndarray:
+    if main := main_outcome(trial):
+        return trial.scores(main[0])[main[1]].notna().to_numpy()
+    return trial.kept
+
+
+def exits(trial: Trial) -> Iterator[Row]:
+    """Each person once under each kind. Those who left before randomisation appear by stage only."""
+    if (rows := trial.tables.get("exits")) is None:
+        return
+    for kind in EXIT_KINDS:
+        first = rows[rows["kind"] == kind].sort_values("date").drop_duplicates("participant_id")
+        first = first.assign(reason=texts(first, "reason")).set_index("participant_id")
+        left, own = trial.people.index.isin(first.index), first.reindex(trial.people.index)
+        for reason in commonest(own["reason"][left]):
+            yield from _counts(trial, ("exit_reason", f"{kind}={reason}", ""), own["reason"].to_numpy() == reason)
+        early = first.loc[~first.index.isin(trial.people.index), "reason"]
+        for reason in commonest(early):
+            yield Row("exit_reason", f"{kind}={reason}", BEFORE_RANDOMISATION, ALL, {"n": int((early == reason).sum())})
+        yield Row("exit_stage", kind, BEFORE_RANDOMISATION, ALL, {"n": len(early)})
+        stage = _stage(trial, own["date"])
+        for name in (*trial.study.follow_ups, AFTER_LAST_VISIT):
+            yield from _counts(trial, ("exit_stage", kind, name), left & (stage == name))
+
+
+def _stage(trial: Trial, left_on: pd.Series) -> np.ndarray:
+    """The first follow-up that was still to come: not attended by then, and with its window not closed."""
+    stage = np.full(len(left_on), AFTER_LAST_VISIT, object)
+    for visit in reversed(trial.study.follow_ups):
+        stage[((left_on <= trial.window(visit)[1]) & ~(trial.at(visit)["date"] <= left_on)).to_numpy()] = visit
+    return stage

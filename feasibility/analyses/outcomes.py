@@ -1,0 +1,60 @@
+"""Scores and changes from baseline, and the differences between arms."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from feasibility.analyses.comparison import Comparison, comparisons
+from feasibility.analyses.row import Row, shares, summaries
+from feasibility.stats.linear import mean_differences
+from feasibility.stats.summary import summary, whiskers
+from feasibility.trial.scores import band
+from feasibility.trial.trial import Trial
+
+
+def _series(trial: Trial) -> Iterator[tuple[str, str, str, np.ndarray]]:
+    """Each outcome's scores, and changes, at each of its visits."""
+    baseline = trial.study.baseline
+    for name in trial.study.outcomes if "visits" in trial.tables else ():
+        scores = trial.scores(name)
+        for visit in scores:
+            yield "outcome", name, visit, scores[visit].to_numpy()
+            if baseline in scores and visit != baseline:
+                yield "change", name, visit, scores[visit].to_numpy() - scores[baseline].to_numpy()
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    for analysis, name, visit, values in _series(trial):
+        for group, inside in trial.groups():
+            found = summary(values[inside])
+            yield Row(analysis, name, visit, group, found | whiskers(values[inside], found))
+        scores, outcome, valid = trial.scores(name), trial.study.outcomes[name], ~np.isnan(values)
+        if analysis == "change":
+            completers = np.where(scores.notna().all(axis=1), values, np.nan)
+            yield from summaries(trial, ("change_completers", name, visit), completers)
+            continue
+        if outcome.count_zero:
+            yield from shares(trial, ("zero", name, visit), values == 0, valid)
+        if outcome.instrument and (bands := trial.study.instrument(outcome.instrument).bands):
+            labels = band(bands, scores[visit]).to_numpy()
+            for one in bands:
+                yield from shares(trial, ("outcome_band", f"{name}={one.label}", visit), labels == one.label, valid)
+
+
+def differences(trial: Trial) -> Iterator[Row]:
+    for comparison in comparisons(trial):
+        for analysis, name, visit, values in _series(trial):
+            if visit != trial.study.baseline:
+                stem = "difference" if analysis == "outcome" else "change_difference"
+                yield from _difference(trial, (stem + comparison.suffix, name, visit), values, comparison)
+
+
+def _difference(trial: Trial, key: tuple[str, str, str], values: np.ndarray, comparison: Comparison) -> Iterator[Row]:
+    used, arms, strata = comparison.among(~np.isnan(values))
+    found = mean_differences(values[used], arms, strata)
+    for code, arm in enumerate(trial.study.arms[1:], 1):
+        if code not in found:
+            yield Row(*key, arm, {"n": len(arms)}, comparison.why_not(arms, code))
+        else:
+            note = "" if "lower_95" in found[code] else "No interval, as the scores do not vary."
+            yield Row(*key, arm, {"n": len(arms), **found[code]}, note)

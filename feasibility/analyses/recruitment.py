@@ -1,0 +1,68 @@
+"""Recruitment: rates, running totals and the plan."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from feasibility.analyses.row import Row
+from feasibility.stats import Stats
+from feasibility.stats.counts import rate
+from feasibility.trial.sites import MONTH, days_open, planned_recruits, target
+from feasibility.trial.trial import ALL, SITE, Trial
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    yield from _rates(trial)
+    plan = planned_recruits(trial)
+    dates = trial.people["randomisation_date"]
+    yield Row("recruitment", "progress", "", ALL, _progress(trial, plan))
+    if len(dates):
+        first, last = dates.min(), dates.max()
+        span = {"first": f"{first:%Y-%m-%d}", "last": f"{last:%Y-%m-%d}", "days": (last - first).days + 1}
+        if (goal := target(trial)) and len(dates) >= goal:
+            span["days_to_target"] = (dates.sort_values().iloc[goal - 1] - first).days + 1
+        yield Row("recruitment", "duration", "", ALL, span)
+        for day, total in dates.value_counts().sort_index().cumsum().items():
+            yield Row("recruitment_day", f"{day:%Y-%m-%d}", "", ALL, {"total": int(total)})
+        yield from _by_month(trial, plan)
+    if plan is not None:
+        corners = plan[plan.diff().diff().shift(-1).abs().fillna(1) > 1e-9]  # it is straight in between
+        for day, total in corners.items():
+            yield Row("recruitment_plan", f"{day:%Y-%m-%d}", "", ALL, {"total": float(total)})
+
+
+def _rates(trial: Trial) -> Iterator[Row]:
+    months = days_open(trial) / MONTH
+    for group, inside in trial.groups(sites=True):
+        if group == ALL or group.startswith(SITE):
+            n, open_for = int(inside.sum()), float(months.sum() if group == ALL else months[group.removeprefix(SITE)])
+            yield Row("recruitment", "rate", "", group, {"n": n, "site_months": open_for, **rate(n, open_for)})
+
+
+def _planned_by(plan: pd.Series, day: pd.Timestamp) -> float:
+    return float(plan.asof(day)) if day >= plan.index[0] else 0.0
+
+
+def _progress(trial: Trial, plan: pd.Series | None) -> Stats:
+    found: Stats = {"n": len(trial.people), "sites_opened": int((trial.sites["opened"] <= trial.cut).sum())}
+    if goal := target(trial):
+        found["target"] = goal
+    if plan is not None:
+        planned = int(_planned_by(plan, trial.cut) + 0.5)
+        found |= {"planned": planned, "ahead": found["n"] - planned}
+    return found
+
+
+def _by_month(trial: Trial, plan: pd.Series | None) -> Iterator[Row]:
+    dates = trial.people["randomisation_date"]
+    closed = trial.sites["closed"].max(skipna=False)
+    last = max(dates.max(), closed) if closed < trial.cut else trial.cut
+    counts = dates.dt.to_period("M").value_counts()
+    total = 0
+    for month in pd.period_range(min(dates.min(), *trial.sites["opened"].dropna(), last), last, freq="M"):
+        total += (n := int(counts.get(month, 0)))
+        found: Stats = {"n": n, "total": total}
+        if plan is not None:
+            before = _planned_by(plan, month.start_time - pd.Timedelta(days=1))
+            found["planned"] = _planned_by(plan, min(month.end_time, trial.cut)) - before
+        yield Row("recruitment_month", str(month), "", ALL, found)

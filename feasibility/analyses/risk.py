@@ -1,0 +1,67 @@
+"""Events by each visit: risks, counts, odds ratios and risk differences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from feasibility.analyses.comparison import comparisons
+from feasibility.analyses.row import Row, shares
+from feasibility.stats.counts import share_difference, share_of
+from feasibility.stats.logistic import logistic
+from feasibility.trial.standing import GONE
+from feasibility.trial.trial import Trial, days
+
+COUNTS = ("0", "1", "2", "more")
+FIRTH = "By Firth's method, as an arm or a stratum has no events, or only events."
+
+
+def _nominal_day(trial: Trial, visit: str) -> pd.Series:
+    return trial.origin(visit) + days(trial.study.visits[visit].day or 0)
+
+
+def _tallies(trial: Trial) -> Iterator[tuple[str, str, np.ndarray, np.ndarray]]:
+    """For each event and visit, how many each person had by its nominal day, and who is due."""
+    if (rows := trial.rows("events")) is None:
+        return
+    start = trial.people[["baseline_date", "randomisation_date"]].min(axis=1).to_numpy("datetime64[ns]")
+    for name, event in trial.study.events.items():
+        own = rows[rows["event"] == name]
+        who, dates = trial.people.index.get_indexer(own["participant_id"]), own["date"].to_numpy()
+        for visit in event.risk_at:
+            counted = (dates >= start[who]) & (dates <= _nominal_day(trial, visit).to_numpy()[who])
+            yield name, visit, np.bincount(who[counted], minlength=len(start)), trial.due(visit) & trial.kept
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    died, gone = trial.first_date("exits", "kind", "died"), trial.first_date("exits", "kind", *GONE)
+    for name, visit, tally, due in _tallies(trial):
+        day = _nominal_day(trial, visit)
+        dead, left = (died < day).to_numpy(), (gone < day).to_numpy()
+        for group, inside in trial.groups():
+            free = due & inside & (tally == 0)
+            unseen = {"died_before": int((free & dead).sum()), "left_before": int((free & left & ~dead).sum())}
+            yield Row("risk", name, visit, group, share_of(tally > 0, due & inside) | unseen)
+        for count, label in enumerate(COUNTS):
+            yield from shares(trial, ("event_count", f"{name}={label}", visit), np.minimum(tally, 3) == count, due)
+
+
+def compared(trial: Trial) -> Iterator[Row]:
+    for comparison in comparisons(trial):
+        for name, visit, tally, due in _tallies(trial):
+            used, arms, strata = comparison.among(due)
+            had = tally[used] > 0
+            fit = logistic(had, arms, strata)
+            for code, arm in enumerate(trial.study.arms[1:], 1):
+                odds = Row("odds_ratio" + comparison.suffix, name, visit, arm, {"n": len(arms)})
+                risk = odds._replace(analysis="risk_difference" + comparison.suffix)
+                if fit is None or code not in fit.design.columns:
+                    yield from (row._replace(note=comparison.why_not(arms, code)) for row in (odds, risk))
+                    continue
+                note = FIRTH if fit.firth else ""
+                yield odds._replace(stats=odds.stats | fit.odds_ratio(code), note=note)
+                if strata:
+                    yield risk._replace(stats=risk.stats | fit.risk_difference(code), note=note)
+                else:
+                    counts = [int(n) for one in (code, 0) for n in (had[arms == one].sum(), (arms == one).sum())]
+                    yield risk._replace(stats=risk.stats | share_difference(*counts))

@@ -1,0 +1,66 @@
+"""Adverse events, as treated, and protocol deviations. Both cover everyone who consented."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from feasibility.analyses.row import Row, commonest, texts, yes
+from feasibility.stats.counts import share
+from feasibility.trial.cut import sessions_tell_arms_apart
+from feasibility.trial.trial import ALL, SITE, Trial
+
+AS_ALLOCATED = "Grouped as allocated, since sessions do not tell the arms apart."
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    if (events := trial.tables.get("adverse_events")) is not None:
+        yield from _adverse(trial, events)
+    if (deviations := trial.tables.get("deviations")) is not None:
+        yield from _deviations(trial, deviations)
+
+
+def _groups(trial: Trial, by: str) -> dict[str, np.ndarray]:
+    people = trial.consented
+    arms = {arm: people[by].to_numpy() == arm for arm in trial.study.arms} if trial.by_arm else {}
+    return {ALL: np.ones(len(people), bool), **arms}
+
+
+def _tally(key: tuple[str, str], who: np.ndarray, groups: dict[str, np.ndarray], note: str = "") -> Iterator[Row]:
+    """People with a row, and the rows themselves; `who` is each row's place among those who consented."""
+    each = np.bincount(who, minlength=len(groups[ALL]))
+    for group, inside in groups.items():
+        found = share(np.count_nonzero(each[inside]), inside.sum()) | {"events": int(each[inside].sum())}
+        yield Row(*key, "", group, found, note)
+
+
+def _adverse(trial: Trial, events: pd.DataFrame) -> Iterator[Row]:
+    who, groups = trial.consented.index.get_indexer(events["participant_id"]), _groups(trial, "treated_as")
+    as_treated = sessions_tell_arms_apart(trial.study, trial.therapy is not None)
+    note = AS_ALLOCATED if trial.by_arm and not as_treated else ""
+    serious = yes(events, "serious")
+    kinds = {"serious": serious, "not_serious": ~serious}
+    if "related" in events:
+        kinds["serious_related"] = serious & yes(events, "related")
+    for name, counted in kinds.items():
+        yield from _tally(("safety", name), who[counted], groups, note)
+    for name, column, counted in (
+        ("criterion", "criterion", serious),
+        ("term", "term", serious),
+        ("other_term", "term", ~serious),
+    ):
+        values = texts(events, column)
+        for value in commonest(values[counted]):
+            yield from _tally(("safety_detail", f"{name}={value}"), who[counted & (values == value)], groups)
+
+
+def _deviations(trial: Trial, rows: pd.DataFrame) -> Iterator[Row]:
+    who, groups = trial.consented.index.get_indexer(rows["participant_id"]), _groups(trial, "arm")
+    if trial.has_sites:
+        groups |= {SITE + site: trial.consented["site"].to_numpy() == site for site in trial.sites.index}
+    yield from _tally(("deviations", "any"), who, groups)
+    if "major" in rows:
+        yield from _tally(("deviations", "major"), who[yes(rows, "major")], groups)
+    categories = texts(rows, "category")
+    for category in commonest(categories):
+        yield from _tally(("deviations", f"category={category}"), who[categories == category], groups)

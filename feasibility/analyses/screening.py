@@ -1,0 +1,53 @@
+"""The screening log: how far each patient got, and why they went no further."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from feasibility.analyses.row import Row, commonest, texts
+from feasibility.stats.counts import share, share_of
+from feasibility.trial.standing import screening_stage
+from feasibility.trial.trial import ALL, SITE, Trial
+
+REASONS = {"ineligible": "ineligible_reason", "not_approached": "not_approached_reason", "declined": "decline_reason"}
+_OUT_OF = {
+    "screened": ("screened", "being_screened", "ineligible", "eligible"),
+    "eligible": ("not_approached", "to_be_approached", "approached"),
+    "approached": ("declined", "undecided", "consented"),
+}
+
+
+def reached(log: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Which rows reached each step of the funnel, or stopped beside it."""
+    stage = screening_stage(log)
+    rows = {name: stage == name for names in _OUT_OF.values() for name in names}
+    for step in ("approached", "eligible", "screened"):
+        rows[step] = np.any([rows[name] for name in _OUT_OF[step]], axis=0)
+    return rows
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    if (log := trial.tables.get("screening")) is None:
+        return
+    rows = reached(log)
+    groups = {ALL: rows["screened"]}
+    if trial.has_sites and "site" in log:
+        groups |= {SITE + site: log["site"].to_numpy() == site for site in trial.sites.index}
+    decided = rows["declined"] | rows["consented"]
+    linked = log["participant_id"].isin(trial.people.index).to_numpy() if "participant_id" in log else None
+    people = dict(trial.groups(sites=True))
+    for group, inside in groups.items():
+        for step, names in _OUT_OF.items():
+            yield from (Row("screening", name, "", group, share_of(rows[name], rows[step] & inside)) for name in names)
+        yield Row("screening", "consent", "", group, share_of(rows["consented"], decided & inside))
+        if linked is not None:
+            yield Row("screening", "recruited", "", group, share_of(linked & rows["consented"], decided & inside))
+        else:
+            recruited = min(people[group].sum(), (rows["consented"] & inside).sum())
+            note = "The screening log names no participants, so those randomised are taken to be among its consents."
+            yield Row("screening", "recruited", "", group, share(recruited, (decided & inside).sum()), note)
+    for stage, column in REASONS.items():
+        reasons = texts(log, column)
+        for reason in commonest(reasons[rows[stage]]):
+            yield Row("screening_reason", f"{stage}={reason}", "", ALL, share_of(reasons == reason, rows[stage]))

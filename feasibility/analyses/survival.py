@@ -1,0 +1,96 @@
+"""Time from randomisation to a first event."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from feasibility.analyses.row import Row, shares
+from feasibility.stats.summary import summary
+from feasibility.stats.survival import Curve, cumulative_incidence, kaplan_meier
+from feasibility.trial.trial import Trial, days, days_between
+
+
+class Times(NamedTuple):
+    """For each person randomised. Only those in `trial.kept` are at risk."""
+
+    time: np.ndarray
+    event: np.ndarray
+    waiting: np.ndarray  # an event after the last visit attended, which counts from the next
+
+
+def times(trial: Trial, name: str) -> Times | None:
+    """None if the extract lacks the events, or the end of follow-up."""
+    people, until, rows = trial.people, trial.study.events[name].followed_until, trial.rows("events")
+    if rows is None or (until != "last_visit" and until not in people):
+        return None
+    start = people["randomisation_date"]
+    own = rows[rows["event"] == name]
+    own = own[own["date"].to_numpy() >= start.reindex(own["participant_id"]).to_numpy()]
+    first = own.groupby("participant_id")["date"].min().reindex(people.index)
+    waiting = pd.Series(False, people.index)
+    if until == "last_visit":
+        end = pd.Series(pd.NaT, people.index, "datetime64[ns]")
+        for visit in trial.study.schedule:
+            end = np.fmax(end, trial.at(visit)["date"])
+        if not trial.locked:
+            waiting = first.notna() & ~(first <= end)
+    else:
+        end = people[until].mask(people[until] > trial.cut, trial.cut)
+    event = first.notna() & ~waiting
+    time = days_between(start, first.where(event, end)).fillna(0).clip(lower=0)
+    return Times(time.to_numpy(), event.to_numpy(), waiting.to_numpy())
+
+
+def _followed(trial: Trial) -> Iterator[tuple[str, Times]]:
+    for name, event in trial.study.events.items():
+        if event.followed_until and (found := times(trial, name)):
+            yield name, found
+
+
+def _steps(analysis: str, name: str, group: str, curve: Curve) -> Iterator[Row]:
+    for day, events, censored in zip(curve.day, curve.events, curve.censored, strict=True):
+        yield Row(
+            analysis, name, str(int(day)), group, curve.on(day) | {"events": int(events), "censored": int(censored)}
+        )
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    for name, (time, event, waiting) in _followed(trial):
+        for group, inside in trial.groups():
+            at_risk = inside & trial.kept
+            found = {
+                "n": int(at_risk.sum()),
+                "events": int(event[at_risk].sum()),
+                "waiting": int(waiting[at_risk].sum()),
+            }
+            curve = kaplan_meier(time[at_risk], event[at_risk]) if at_risk.any() else None
+            yield Row("survival", name, "", group, found | (curve.quantiles() if curve else {}))
+            for day in trial.study.events[name].report_days:
+                yield Row("survival", name, str(day), group, curve.on(day) if curve else {"at_risk": 0})
+            yield from _steps("survival_curve", name, group, curve) if curve else ()
+            yield Row("time_to_event", name, "", group, summary(time[at_risk & event], interval=False))
+        for visit in trial.study.follow_ups:
+            nominal = trial.origin(visit) + days(trial.study.visits[visit].day or 0)
+            day = days_between(trial.people["randomisation_date"], nominal).to_numpy()
+            had, due = event & (time <= day), trial.due(visit) & trial.kept
+            yield from shares(trial, ("event_by_visit", name, visit), had, due)
+            unknown = ~event & (time < day) & ~trial.attended(visit)
+            yield from shares(trial, ("event_by_visit", f"{name}=unknown", visit), unknown, due)
+
+
+def competing(trial: Trial) -> Iterator[Row]:
+    """Death before the event competes with it. Someone whose event is still waiting stays censored."""
+    death = days_between(trial.people["randomisation_date"], trial.first_date("exits", "kind", "died")).to_numpy()
+    for name, (time, event, waiting) in _followed(trial) if "exits" in trial.tables else ():
+        died = (death >= 0) & ~event & ~waiting
+        ended = np.where(died, death, time)
+        for group, inside in trial.groups():
+            if (at_risk := inside & trial.kept).any():
+                curve = cumulative_incidence(ended[at_risk], event[at_risk], died[at_risk])
+                found = {"n": at_risk.sum(), "events": event[at_risk].sum(), "deaths": died[at_risk].sum()}
+                yield Row("incidence", name, "", group, {statistic: int(n) for statistic, n in found.items()})
+                for day in trial.study.events[name].report_days:
+                    yield Row("incidence", name, str(day), group, curve.on(day))
+                yield from _steps("incidence_curve", name, group, curve)

@@ -1,0 +1,39 @@
+"""The public Python interface. Every other module is internal, and may change."""
+
+import warnings
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from feasibility.analyses.results import COLUMNS, Results
+from feasibility.analyses.scored import scored_data
+from feasibility.errors import InputError
+from feasibility.loading import load
+from feasibility.trial.trial import Trial
+
+__all__ = ["InputError", "results", "scored"]
+
+_Paths = str | Path | Iterable[str | Path]
+
+
+def results(
+    paths: _Paths, *, study: str | Path | None = None, as_of: date | str | None = None, by_arm: bool = False
+) -> pd.DataFrame:
+    """The long results table, as `feasibility results` prints it. Raises InputError if the input cannot be used."""
+    return pd.DataFrame(Results(_trial(paths, study, as_of, by_arm)).records(), columns=list(COLUMNS))
+
+
+def scored(
+    paths: _Paths, *, study: str | Path | None = None, as_of: date | str | None = None, by_arm: bool = False
+) -> pd.DataFrame:
+    """One row for each person randomised: their scores, who is due, and times to events."""
+    return scored_data(_trial(paths, study, as_of, by_arm))
+
+
+def _trial(paths: _Paths, study: str | Path | None, as_of: date | str | None, by_arm: bool) -> Trial:
+    loaded = load([paths] if isinstance(paths, str | Path) else paths, study, as_of, by_arm=by_arm)
+    for warning in loaded.warnings:
+        warnings.warn(warning, stacklevel=3)
+    return loaded.trial

@@ -1,0 +1,32 @@
+"""The `feasibility` command. Each module adds its own sub-commands, and imports what they need only when they run."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from feasibility.cli import demo, extract
+from feasibility.errors import InputError
+from feasibility.version import __version__
+
+_MODULES = (extract, demo)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="feasibility", description="Monitor a pilot randomised trial.")
+    parser.add_argument("--version", action="version", version=f"Feasibility {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _MODULES:
+        module.add_commands(commands)
+    given = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    try:
+        return int(given.run(given))
+    except InputError as error:
+        print(*error.messages, sep="\n", file=sys.stderr)
+        return 1
+    except BrokenPipeError:  # the reader, such as `head`, has all it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

@@ -1,0 +1,71 @@
+"""The commands that read an extract and print a table: results, check and inspect."""
+
+import argparse
+import sys
+from datetime import date
+
+from feasibility.cli import options
+from feasibility.csv_text import csv_text
+
+_QUERY_COLUMNS = ("severity", "table", "row", "participant_id", "column", "check", "message")
+_LISTING_COLUMNS = ("file", "table", "rows", "columns")
+
+
+def add_commands(commands: argparse._SubParsersAction) -> None:
+    results = commands.add_parser("results", help="print every result as CSV")
+    options.add_extract(results, by_arm=True)
+    results.set_defaults(run=_results)
+    check = commands.add_parser("check", help="print the data queries as CSV")
+    options.add_extract(check)
+    check.set_defaults(run=_check)
+    inspect = commands.add_parser("inspect", help="list the tables in any export, before mapping")
+    options.add_paths(inspect)
+    inspect.set_defaults(run=_inspect)
+
+
+def _results(given: argparse.Namespace) -> int:
+    from feasibility.analyses.results import COLUMNS, Results
+    from feasibility.loading import load
+
+    loaded = load(given.paths, given.study, given.as_of, by_arm=given.by_arm)
+    options.warn(loaded.warnings)
+    if given.by_arm and not loaded.trial.locked:
+        options.warn(["The database is not locked, so results by arm are interim, and for the closed report only."])
+    sys.stdout.write(csv_text(COLUMNS, Results(loaded.trial).records()))
+    return 0
+
+
+def _check(given: argparse.Namespace) -> int:
+    from feasibility.intake.files import files_at
+    from feasibility.intake.read import ExtractRefused, read_extract
+    from feasibility.loading import cut_date, study_for
+    from feasibility.trial.cut import trial_at
+    from feasibility.trial.extract import Query
+    from feasibility.trial.standing import staleness
+
+    def show(queries: tuple[Query, ...]) -> None:
+        sys.stdout.write(csv_text(_QUERY_COLUMNS, ([getattr(q, name) for name in _QUERY_COLUMNS] for q in queries)))
+
+    files, cut = files_at(given.paths), cut_date(given.as_of)
+    study = study_for(files, given.study)
+    try:
+        extract = read_extract(files, study, max(cut, date.today()))
+    except ExtractRefused as refusal:
+        show(tuple(refusal.queries))
+        raise
+    show(extract.queries)
+    for note in extract.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    options.warn(filter(None, [staleness(trial_at(extract, study, cut))]))
+    return 0
+
+
+def _inspect(given: argparse.Namespace) -> int:
+    from feasibility.intake.files import files_at
+    from feasibility.intake.read import inspect
+
+    listings = inspect(files_at(given.paths))
+    sys.stdout.write(
+        csv_text(_LISTING_COLUMNS, ([getattr(one, name) for name in _LISTING_COLUMNS] for one in listings))
+    )
+    return 0

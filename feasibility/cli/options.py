@@ -1,0 +1,34 @@
+"""Arguments that several commands share."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from datetime import date
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a date such as 2025-10-06") from None
+
+
+def add_paths(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="a file, a folder or a zip")
+
+
+def add_study(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--study", metavar="S", help="a built-in study's name or a study file")
+
+
+def add_extract(parser: argparse.ArgumentParser, *, by_arm: bool = False) -> None:
+    add_paths(parser)
+    add_study(parser)
+    parser.add_argument("--as-of", type=_day, metavar="DATE", help="the cut, as 2025-10-06 (default: today)")
+    if by_arm:
+        parser.add_argument("--by-arm", action="store_true", help="include results by arm, which unblinds")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)

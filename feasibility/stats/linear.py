@@ -1,0 +1,31 @@
+"""Differences in means by least squares."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from feasibility.stats import PILOT_LEVELS, Stats, intervals
+from feasibility.stats.design import design
+
+
+def mean_differences(y: np.ndarray, group: np.ndarray, factors: Sequence[np.ndarray] = ()) -> dict[int, Stats]:
+    """Each group minus group 0, from one model. A difference that cannot be estimated is left out."""
+    from statsmodels.regression.linear_model import OLS
+
+    if not len(y):
+        return {}
+    model = design(group, factors)
+    freedom = len(y) - model.matrix.shape[1]
+    if freedom < 1 or not model.columns:
+        return {}
+    fit = OLS(y, model.matrix, hasconst=True).fit()
+    varies = fit.ssr > 1e-20 * max(float(y @ y), 1)
+    errors = np.sqrt(np.diag(fit.normalized_cov_params) * fit.ssr / freedom)
+
+    def difference(column: int) -> Stats:
+        estimate, half = float(fit.params[column]), np.array([-1, 1]) * errors[column]
+        limits = intervals(PILOT_LEVELS, lambda q: estimate + special.stdtrit(freedom, q) * half) if varies else {}
+        return {"estimate": estimate, **limits}
+
+    return {code: difference(column) for code, column in model.columns.items()}

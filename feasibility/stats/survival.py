@@ -1,0 +1,75 @@
+"""Kaplan-Meier curves, and cumulative incidence under a competing risk."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from feasibility.stats import Stats
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One step for day 0 and for each day with an event or a censoring. Limits are missing where undefined."""
+
+    day: np.ndarray
+    at_risk: np.ndarray
+    events: np.ndarray
+    censored: np.ndarray
+    estimate: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+    def on(self, day: float) -> Stats:
+        """Beyond the last follow-up there is no estimate."""
+        if day > self.day[-1]:
+            return {"at_risk": 0}
+        step = np.searchsorted(self.day, day, "right") - 1
+        found = {"estimate": self.estimate[step], "lower_95": self.lower[step], "upper_95": self.upper[step]}
+        at_risk = int(self.at_risk[np.searchsorted(self.day, day)])
+        return {"at_risk": at_risk} | {name: float(value) for name, value in found.items() if not np.isnan(value)}
+
+    def quantiles(self) -> Stats:
+        """Each is the first day at or below its level."""
+        wanted = {
+            "median": (self.estimate, 0.5),
+            "median_lower_95": (self.lower, 0.5),
+            "median_upper_95": (self.upper, 0.5),
+            "q1": (self.estimate, 0.75),
+            "q3": (self.estimate, 0.25),
+        }
+        # The allowance is for a product of fractions that is one half exactly, but not in floating point.
+        reached = {name: self.day[curve <= level + 1e-10] for name, (curve, level) in wanted.items()}
+        return {name: float(days[0]) for name, days in reached.items() if len(days)}
+
+
+def kaplan_meier(time: np.ndarray, event: np.ndarray) -> Curve:
+    """With log-log limits, for one person or more."""
+    from lifelines import KaplanMeierFitter
+
+    with np.errstate(all="ignore"):
+        fit = KaplanMeierFitter().fit(time, event)
+    table, estimate = fit.event_table, fit.survival_function_.to_numpy()[:, 0]
+    lower, upper = np.where((estimate > 0) & (estimate < 1), fit.confidence_interval_.to_numpy().T, np.nan)
+    counts = (table[name].to_numpy() for name in ("at_risk", "observed", "censored"))
+    return Curve(table.index.to_numpy(), *counts, estimate, lower, upper)  # type: ignore[call-arg]
+
+
+def cumulative_incidence(time: np.ndarray, event: np.ndarray, competing: np.ndarray) -> Curve:
+    """Aalen-Johansen, with delta-method log-log limits. lifelines breaks tied days at random, so it is not used."""
+    day, step = np.unique(np.r_[0, time], return_inverse=True)
+    leaving, events, others = (np.bincount(step[1:], w, len(day)) for w in (np.ones(len(time)), event, competing))
+    at_risk = leaving[::-1].cumsum()[::-1]
+    ended = events + others
+    free_before = np.r_[1, np.cumprod(1 - ended / at_risk)[:-1]]
+    estimate = np.minimum(np.cumsum(free_before * events / at_risk), 1)
+    with np.errstate(all="ignore"):
+        a = np.where(at_risk > ended, ended / (at_risk * (at_risk - ended)), 0)
+        b = free_before * events / at_risk**2
+        variance = (
+            estimate**2 * a.cumsum() - 2 * estimate * (estimate * a).cumsum() + (estimate**2 * a).cumsum()
+            + (free_before * b * (at_risk - events) / at_risk).cumsum()
+            - 2 * (estimate * b.cumsum() - (estimate * b).cumsum())
+        )  # fmt: skip
+        spread = np.exp(1.959963984540054 * np.sqrt(variance) / (estimate * -np.log(estimate)))
+        lower, upper = np.where((estimate > 0) & (estimate < 1 - 1e-12), estimate ** [spread, 1 / spread], np.nan)
+    return Curve(day, at_risk, events, leaving - ended, estimate, lower, upper)

@@ -1,0 +1,100 @@
+"""From an extract to a Trial: the cut, the site filter, withdrawn data and blinding."""
+
+from datetime import date
+
+import pandas as pd
+
+from feasibility.errors import InputError
+from feasibility.study.study import Study
+from feasibility.trial.extract import Extract
+from feasibility.trial.sites import site_table
+from feasibility.trial.trial import Therapy, Trial
+
+FEWEST_AT_SITE = 5  # with fewer, one site's adherence figures would show who was allocated to what
+_DESIGN = ("site", "consent_date", "randomisation_date", "arm", "baseline_date", "erased", "treated_as")
+_OUTLAST_WITHDRAWAL = ("screening", "exits", "deviations")
+
+
+def trial_at(extract: Extract, study: Study, cut: date, *, by_arm: bool = False, site: str | None = None) -> Trial:
+    day = pd.Timestamp(cut)
+    tables = {name: rows[~(rows["date"] > day)] for name, rows in extract.tables.items() if "date" in rows}
+    consented = _consented(extract, study, tables, day)
+    sites = site_table(extract, study, consented, tables.get("screening"))
+    if site is not None:
+        consented, sites = consented[consented["site"] == site], sites[sites.index == site]
+    if by_arm:
+        if "arm" not in consented:
+            raise InputError("The participants table has no 'arm' column. Add it to see results by arm.")
+        consented = consented.assign(treated_as=_treated_as(study, consented, tables.get("sessions")))
+    tables = {name: _in_scope(name, rows, study, consented, site) for name, rows in tables.items()}
+    consented = _without_withdrawn_data(study, consented)
+    randomised = consented["randomisation_date"].notna()
+    therapy = _therapy(study, consented[randomised], tables.pop("sessions", None))
+    if not by_arm:
+        consented = consented.drop(columns="arm", errors="ignore")
+        if site is not None and 0 < randomised.sum() < FEWEST_AT_SITE:
+            therapy = None
+    return Trial(study, day, by_arm, site, consented, consented[randomised], sites, tables, therapy)
+
+
+def _consented(extract: Extract, study: Study, tables: dict[str, pd.DataFrame], day: pd.Timestamp) -> pd.DataFrame:
+    everyone = extract.tables["participants"].set_index("participant_id")
+    joined = everyone.filter(["consent_date", "randomisation_date"]).min(axis=1).astype("datetime64[ns]")
+    people = everyone[~(joined > day)].copy()
+    randomised = people["randomisation_date"] <= day
+    people["randomisation_date"] = people["randomisation_date"].where(randomised)
+    if "arm" in people:
+        people["arm"] = people["arm"].where(randomised, None)
+    people["baseline_date"] = people["randomisation_date"]
+    if (visits := tables.get("visits")) is not None:
+        seen = visits[visits["visit"] == study.baseline].set_index("participant_id")["date"]
+        people["baseline_date"] = seen.reindex(people.index).fillna(people["randomisation_date"])
+    exits = extract.tables.get("exits")  # uncut: withdrawing all data reaches back to every earlier day
+    people["erased"] = exits is not None and people.index.isin(
+        exits.loc[exits["kind"] == "withdrew_all_data", "participant_id"]
+    )
+    return people
+
+
+def sessions_tell_arms_apart(study: Study, has_sessions: bool) -> bool:
+    return has_sessions and study.intervention is not None and study.arms[0] not in study.intervention.arms
+
+
+def _treated_as(study: Study, people: pd.DataFrame, sessions: pd.DataFrame | None) -> pd.Series:
+    if sessions is None or study.intervention is None or not sessions_tell_arms_apart(study, True):
+        return people["arm"]
+    offered = study.intervention.arms
+    with_sessions = people["arm"].where(people["arm"].isin(offered), offered[0])
+    # An active arm that has no sessions cannot be judged by them.
+    without = people["arm"].where(people["arm"].notna() & ~people["arm"].isin(offered), study.arms[0])
+    return with_sessions.where(people.index.isin(sessions["participant_id"]), without)
+
+
+def _in_scope(name: str, rows: pd.DataFrame, study: Study, people: pd.DataFrame, site: str | None) -> pd.DataFrame:
+    if name == "screening":
+        if site is None:
+            return rows
+        return rows[rows["site"] == site] if "site" in rows else rows[:0]
+    stays = name in _OUTLAST_WITHDRAWAL or (name == "adverse_events" and study.safety.keep_after_data_withdrawal)
+    return rows[rows["participant_id"].isin(people.index if stays else people.index[~people["erased"]])]
+
+
+def _without_withdrawn_data(study: Study, people: pd.DataFrame) -> pd.DataFrame:
+    if not people["erased"].any():
+        return people
+    stays = {*_DESIGN, *(set(study.strata) - set(study.characteristics))}
+    personal = [column for column in people if column not in stays]
+    blanked = people.loc[~people["erased"], personal].reindex(people.index)
+    return pd.concat([people.drop(columns=personal), blanked], axis=1)
+
+
+def _therapy(study: Study, people: pd.DataFrame, sessions: pd.DataFrame | None) -> Therapy | None:
+    if study.intervention is None or sessions is None:
+        return None
+    if "arm" in people:
+        offered = people["arm"].isin(study.intervention.arms)
+    elif set(study.intervention.arms) == set(study.arms):
+        offered = pd.Series(True, people.index)
+    else:
+        return None
+    return Therapy(offered, sessions[sessions["participant_id"].isin(people.index)])

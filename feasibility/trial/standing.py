@@ -1,0 +1,63 @@
+"""Where each patient stands: in the screening log, and at each visit. Everyone has exactly one standing."""
+
+import numpy as np
+import pandas as pd
+
+from feasibility.trial.trial import Trial
+
+AT_VISIT = ("attended", "data_withdrawn", "died", "withdrew", "lost", "missed", "awaited", "not_open")
+GONE = ("died", "withdrew", "withdrew_all_data", "lost")
+
+
+def screening_stage(log: pd.DataFrame) -> np.ndarray:
+    """Where a row contradicts itself, consent outranks ineligibility, which outranks the rest."""
+
+    def says(column: str, answer: bool) -> np.ndarray:
+        return (log[column] == answer).fillna(False).to_numpy(bool) if column in log else np.zeros(len(log), bool)
+
+    approached = says("approached", True) if "approached" in log else says("consented", False)
+    stages = {
+        "consented": says("consented", True),
+        "ineligible": says("eligible", False),
+        "declined": approached & says("consented", False),
+        "undecided": approached,
+        "not_approached": says("approached", False),
+        "to_be_approached": says("eligible", True),
+    }
+    return np.select(list(stages.values()), list(stages), "being_screened")
+
+
+def visit_standing(trial: Trial, visit: str) -> np.ndarray:
+    """One of `AT_VISIT` for each person. An exit explains a visit only if it came before the window closed."""
+    opens, closes = trial.window(visit)
+    left = {kind: (trial.first_date("exits", "kind", kind) <= closes).to_numpy() for kind in GONE}
+    standings = [
+        trial.attended(visit),
+        ~trial.kept,
+        left["died"],
+        left["withdrew"],
+        left["lost"],
+        trial.due(visit),
+        (opens <= trial.cut).to_numpy(),
+    ]
+    return np.select(standings, AT_VISIT[:-1], AT_VISIT[-1])
+
+
+def staleness(trial: Trial) -> str | None:
+    """A warning if windows have closed since the last entry, over four weeks ago: a sign of a cut after the export."""
+    dates = [trial.people["randomisation_date"], *(rows["date"] for rows in trial.tables.values())]
+    if trial.therapy:
+        dates.append(trial.therapy.sessions["date"])
+    last = pd.Series([column.max() for column in dates], dtype="datetime64[ns]").max()
+    if pd.isna(last) or (trial.cut - last).days <= 28:
+        return None
+    closes = [trial.window(visit)[1][~trial.attended(visit)] for visit in trial.study.follow_ups]
+    if trial.therapy and trial.study.intervention:
+        start = trial.people.loc[trial.therapy.offered, "randomisation_date"]
+        closes += [start + pd.Timedelta(days=end) for _, end in trial.study.intervention.windows]
+    if not any(((day > last) & (day <= trial.cut)).any() for day in closes):
+        return None
+    return (
+        f"The last entry is dated {last.day} {last:%b %Y}, {(trial.cut - last).days} days before the cut, and windows "
+        "have closed since. Anything not yet entered counts as missed. Cut at the date of the export."
+    )
