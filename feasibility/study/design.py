@@ -39,12 +39,18 @@ class Stratum(Banded):
     outcome: str | None = None
 
 
+def _holds(outer: tuple[int, int], inner: tuple[int, int]) -> bool:
+    return outer[0] <= inner[0] and inner[1] <= outer[1]
+
+
 class Visit(Part):
     """The visit with no day is the baseline."""
 
     label: str = ""
     day: NonNegativeInt | None = None
     window: Window | None = None
+    counted_from: str = "baseline"  # or "randomisation", or a date column of participants
+    assign_days: Window | None = None  # an assessment on these days is this visit, whatever the export calls it
 
     @model_validator(mode="after")
     def _day_in_window(self) -> Self:
@@ -52,6 +58,10 @@ class Visit(Part):
             raise ValueError("A follow-up needs both 'day' and 'window'; the baseline has neither.")
         if self.day is not None and self.window and not self.window[0] <= self.day <= self.window[1]:
             raise ValueError(f"Day {self.day} is outside its window. Give the window's first and last day.")
+        if self.day is None and (self.assign_days or self.counted_from != "baseline"):
+            raise ValueError("Only a follow-up takes 'counted_from' or 'assign_days'. Add its 'day' and 'window'.")
+        if self.assign_days and self.window and not _holds(self.assign_days, self.window):
+            raise ValueError("'assign_days' must take in the whole 'window'. Widen it.")
         return self
 
 
@@ -62,6 +72,11 @@ class Milestone(Part):
     at_least: PositiveInt | None = None
     due_with: PositiveInt | None = None
     by_visit: str | None = None
+    arms: tuple[str, ...] = ()  # none named means every arm that is offered the sessions it needs
+
+    @property
+    def highest_session(self) -> int:
+        return max((*self.all_of, *self.any_of, self.at_least or 0, self.due_with or 0))
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -76,12 +91,22 @@ class Intervention(Part):
     name: str = "Intervention"
     arms: tuple[str, ...]
     windows: tuple[Window, ...] = ()
+    sessions: dict[str, PositiveInt] = {}  # for an arm that is offered only the first few
     milestones: dict[str, Milestone] = {}
+
+    def arms_offered(self, session: int) -> tuple[str, ...]:
+        return tuple(arm for arm in self.arms if session <= self.sessions.get(arm, session))
+
+    def arms_judged(self, milestone: str) -> tuple[str, ...]:
+        chosen = self.milestones[milestone]
+        return chosen.arms or self.arms_offered(chosen.highest_session)
 
     @model_validator(mode="after")
     def _sessions_exist(self) -> Self:
         for name, milestone in self.milestones.items():
-            highest = max((*milestone.all_of, *milestone.any_of, milestone.at_least or 0, milestone.due_with or 0))
-            if highest > len(self.windows):
+            if (highest := milestone.highest_session) > len(self.windows):
                 raise ValueError(f"Milestone '{name}' needs session {highest}. Add a window for each session.")
+        for arm, count in self.sessions.items():
+            if count > len(self.windows):
+                raise ValueError(f"'{arm}' is offered {count} sessions. Add a window for each session.")
         return self

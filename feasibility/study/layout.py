@@ -59,7 +59,7 @@ def _labels(parts: dict) -> tuple[tuple[str, str], ...]:
 
 
 def layout(study: Study) -> dict[str, TableLayout]:
-    sessions = len(study.intervention.windows) if study.intervention else 0
+    sessions = (1, len(study.intervention.windows)) if study.intervention and study.intervention.windows else None
     tables = (
         _table(
             "sites", "Sites", "a site", ("site",),
@@ -90,6 +90,7 @@ def layout(study: Study) -> dict[str, TableLayout]:
             Column("arm", "choice", "Arm", choices=_own(study.arms)),
             Column("tau_date", "date", "Date of usual care"),
             *_participant_columns(study),
+            *_extra_columns(study, "participants"),
         ),
         _table(
             "visits", "Visits", "a participant's visit", ("participant_id", "visit"),
@@ -99,15 +100,17 @@ def layout(study: Study) -> dict[str, TableLayout]:
             Column("missed_reason", "text", "Reason missed"),
             Column("assessor_unblinded", "yes_no", "Assessor unblinded"),
             *_visit_columns(study),
+            *_extra_columns(study, "visits"),
         ),
         _table(
             "sessions", "Sessions", "a therapy session attended", ("participant_id", "session"),
             _WHO,
-            Column("session", "number", "Session", required=True, range=(1, sessions) if sessions else None, whole=True),
+            Column("session", "number", "Session", required=True, range=sessions, whole=True),
             _DATE,
             Column("minutes", "number", "Minutes", range=(0, 600)),
             Column("mode", "text", "Mode"),
             Column("therapist", "text", "Therapist"),
+            *_extra_columns(study, "sessions"),
         ),
         _table(
             "events", "Clinical events", "a clinical event", (),
@@ -140,14 +143,36 @@ def layout(study: Study) -> dict[str, TableLayout]:
             Column("description", "text", "Description"),
         ),
     )  # fmt: skip
-    return {table.name: table for table in tables}
+    return {table.name: table for table in (*tables, *_diary(study))}
+
+
+def _diary(study: Study) -> Iterator[TableLayout]:
+    if amounts := tuple(_extra_columns(study, "diary")):
+        yield _table("diary", "Daily diary", "a participant's day", ("participant_id", "date"), _WHO, _DATE, *amounts)
+
+
+def _extra_columns(study: Study, table: str) -> Iterator[Column]:
+    for name, extra in study.extra_columns(table).items():
+        kind: Kind = extra.kind if extra.kind != "category" else "choice" if extra.levels else "text"
+        yield Column(
+            name,
+            kind,
+            extra.label,
+            analysed=True,
+            range=extra.range,
+            usual_range=extra.usual_range,
+            whole=extra.whole_numbers,
+            choices=_own(extra.levels),
+        )
 
 
 def _participant_columns(study: Study) -> Iterator[Column]:
+    if any(chosen.as_received for chosen in study.sets.values()):
+        yield Column("arm_received", "choice", "Arm received", choices=_own(study.arms))
     for name, trait in study.characteristics.items():
         if trait.instrument:
             yield from _instrument_columns(study, trait.instrument, analysed=False)
-        else:
+        elif not trait.of:
             kind: Kind = "text" if trait.kind == "category" else trait.kind
             yield Column(name, kind, trait.label, analysed=True, range=trait.range, choices=_own(trait.levels))
     for name in study.strata:
@@ -162,20 +187,27 @@ def _participant_columns(study: Study) -> Iterator[Column]:
 
 def _visit_columns(study: Study) -> Iterator[Column]:
     for name, form in study.collected.items():
-        analysed = name in study.outcomes
+        outcome = study.outcomes.get(name)
         if form.instrument:
-            yield from _instrument_columns(study, form.instrument, analysed)
+            yield from _instrument_columns(study, form.instrument, analysed=outcome is not None)
+        elif form.column and outcome:
+            limits = (1, len(outcome.levels)) if outcome.levels else outcome.range
+            yield Column(form.column, outcome.kind, form.label, analysed=True, range=limits, whole=bool(outcome.levels))
         elif form.column:
-            yield Column(
-                form.column, "number" if analysed else "yes_no", form.label, analysed=analysed, range=form.range
-            )
+            yield Column(form.column, "yes_no", form.label)
 
 
 def _instrument_columns(study: Study, name: str, analysed: bool) -> Iterator[Column]:
     instrument = study.instrument(name)
+    if instrument.part_of:
+        own = instrument.item_columns(name)
+        yield from (each for each in _instrument_columns(study, instrument.part_of, analysed) if each.name in own)
+        return
     for column, given in instrument.inputs.items():
         kind: Kind = "choice" if given.kind == "category" else given.kind
-        yield Column(column, kind, given.label, range=given.range, choices=_own(given.levels))
+        yield Column(
+            column, kind, given.label, range=given.range, usual_range=given.usual_range, choices=_own(given.levels)
+        )
         for other, factor in given.other_units.items():
             limits = given.range and (given.range[0] / factor, given.range[1] / factor)
             yield Column(other, "number", f"{given.label.split(' (')[0]} (other units)", range=limits)
@@ -188,7 +220,7 @@ def _instrument_columns(study: Study, name: str, analysed: bool) -> Iterator[Col
             "number",
             f"{stem} {number}",
             analysed=analysed,
-            range=instrument.range,
+            range=instrument.item_range(number),
             usual_range=instrument.usual_range,
             whole=instrument.whole_numbers and instrument.range is not None,
         )

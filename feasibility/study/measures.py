@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
 
 from feasibility.study.base import Part, Range
+from feasibility.study.derived import Condition, DiaryEvent, DiarySummary, Grouped
 
 
 class Form(Part):
@@ -23,11 +24,40 @@ class Form(Part):
         return self
 
 
-class Outcome(Form):
+class Outcome(Form, Grouped):
+    """Beyond a form's sources, it may come from the diary, from bands of another outcome, or from conditions."""
+
+    diary: DiarySummary | None = None
+    yes_if_any: tuple[Condition, ...] = ()
+    kind: Literal["number", "yes_no"] = "number"  # of its column
+    levels: tuple[str, ...] = ()  # what a column's 1, 2, 3 and so on stand for
+    among: str | None = None  # a set: nobody else is asked
     unit: str = ""
     better: Literal["lower", "higher"] | None = None
     count_zero: bool = False
     important_difference: PositiveFloat | None = None
+
+    @property
+    def scale(self) -> Literal["number", "yes_no", "ordinal"]:
+        """Yes and no score 1 and 0. An ordinal score is its level's position, from 1."""
+        if self.kind == "yes_no" or self.yes_if_any or (self.diary and self.diary.take == "abstinent"):
+            return "yes_no"
+        return "ordinal" if self.levels or self.bands else "number"
+
+    @property
+    def level_labels(self) -> tuple[str, ...]:
+        """From the lowest score up; none for a number."""
+        return ("No", "Yes") if self.scale == "yes_no" else self.levels or tuple(band.label for band in self.bands)
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if sum(bool(source) for source in (self.instrument, self.column, self.diary, self.of, self.yes_if_any)) != 1:
+            raise ValueError("Give one of 'instrument', 'column', 'diary', 'of' and 'yes_if_any'.")
+        if (self.kind == "yes_no" or self.levels) and not self.column:
+            raise ValueError("'kind' and 'levels' describe a 'column'. Remove them, or name one.")
+        if self.kind == "yes_no" and (self.levels or self.range):
+            raise ValueError("A yes or no takes neither 'levels' nor 'range'.")
+        return self
 
 
 class Event(Part):
@@ -36,6 +66,8 @@ class Event(Part):
     followed_until: str | None = None  # "last_visit", or a date column of participants
     report_days: tuple[NonNegativeInt, ...] = ()
     risk_at: tuple[str, ...] = ()
+    counted_from: str = "randomisation"  # day 0 of the time to the event; or a date column of participants
+    diary: DiaryEvent | None = None  # found there as well as in the events table
 
     @model_validator(mode="after")
     def _days_need_follow_up(self) -> Self:
@@ -44,7 +76,7 @@ class Event(Part):
         return self
 
 
-class Characteristic(Part):
+class Characteristic(Grouped):
     label: str = ""
     kind: Literal["number", "category", "multiple"]
     instrument: str | None = None
@@ -55,6 +87,8 @@ class Characteristic(Part):
     def _scores_are_numbers(self) -> Self:
         if self.instrument and self.kind != "number":
             raise ValueError("A characteristic scored by an instrument has the kind 'number'.")
+        if self.of and self.kind != "category":
+            raise ValueError("A characteristic made of bands has the kind 'category'.")
         return self
 
 

@@ -34,13 +34,12 @@ def _labelled(parts: Any) -> Any:
 
 
 def _inherited(name: str, keys: dict[str, Any]) -> dict[str, Any]:
-    """What a study's instrument takes from the built-in one of that name.
-
-    A study that lists the items itself means its own instrument, and must not change when the library grows.
-    """
+    """What a study's instrument takes from the built-in one of that name: nothing, if it has other items."""
     built_in = library().get(name, {})
-    own_items = "items" in keys or "part_of" in keys
-    return {} if own_items or ("columns" in keys and "part_of" in built_in) else built_in
+    count = keys.get("items", len(keys["columns"]) if isinstance(keys.get("columns"), list | tuple) else None)
+    if count is None:
+        return {} if "part_of" in keys and "part_of" not in built_in else built_in
+    return built_in if count == (built_in.get("items") or len(built_in.get("columns", ()))) else {}
 
 
 class Study(Part):

@@ -20,7 +20,12 @@ def read_items(instrument: Instrument, name: str, frame: pd.DataFrame) -> pd.Dat
     """One column an item or input. A category is its level's position from 1, and yes or no is 1 or 0."""
     if instrument.inputs:
         return pd.DataFrame({column: _input(frame, column, given) for column, given in instrument.inputs.items()})
-    return pd.DataFrame({column: numbers(frame, column, instrument.range) for column in instrument.item_columns(name)})
+    columns = instrument.item_columns(name)
+    items = pd.DataFrame({each: numbers(frame, each, instrument.item_range(n)) for n, each in enumerate(columns, 1)})
+    for gate, skipped in instrument.zero_skips.items():
+        for column in (columns[number - 1] for number in skipped):
+            items[column] = items[column].mask(items[column].isna() & (items[columns[gate - 1]] == 0), 0)
+    return items
 
 
 def _input(frame: pd.DataFrame, column: str, given: Input) -> pd.Series:

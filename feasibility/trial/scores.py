@@ -9,14 +9,21 @@ from feasibility.study.base import Band
 from feasibility.study.instruments import Instrument
 from feasibility.study.study import Study
 from feasibility.trial.formulas import FORMULAS
+from feasibility.trial.imputation import predicted
 from feasibility.trial.items import PLACES, read_items
 
 
 def score(study: Study, instrument_name: str, frame: pd.DataFrame) -> pd.Series:
     """One score for each row of the table, missing where there is no valid one."""
     instrument = study.instrument(instrument_name)
-    items = read_items(instrument, instrument_name, frame)
-    raw = FORMULAS[instrument.score](items) if instrument.score in FORMULAS else _combined(instrument, items)
+    whole_name = instrument.part_of or instrument_name
+    whole = study.instrument(whole_name)
+    if instrument.sum_of:
+        raw = pd.concat([score(study, part, frame) for part in instrument.sum_of], axis=1).sum(axis=1, skipna=False)
+    elif instrument.score in FORMULAS:
+        raw = FORMULAS[instrument.score](read_items(whole, whole_name, frame))
+    else:
+        raw = _combined(instrument, whole, read_items(whole, whole_name, frame), frame.get("visit"))
     if instrument.convert:
         raw = raw.round(PLACES).map(instrument.convert)
     return (raw * instrument.multiply).astype(float)
@@ -24,22 +31,49 @@ def score(study: Study, instrument_name: str, frame: pd.DataFrame) -> pd.Series:
 
 def answered(study: Study, instrument_name: str, frame: pd.DataFrame) -> pd.DataFrame:
     """Whether each item or input has a usable answer."""
-    return read_items(study.instrument(instrument_name), instrument_name, frame).notna()
+    instrument = study.instrument(instrument_name)
+    whole_name = instrument.part_of or instrument_name
+    items = read_items(study.instrument(whole_name), whole_name, frame)
+    return items[list(instrument.item_columns(instrument_name))].notna()
 
 
 def band(bands: Sequence[Band], scores: pd.Series) -> pd.Series:
     """The label of each score's band, or None where there is no score."""
-    ends = [each.up_to for each in bands[:-1]]
-    labels = np.array([each.label for each in bands] or [None], dtype=object)
-    chosen = labels[np.searchsorted(np.array(ends, dtype=float), scores.to_numpy(dtype=float).round(PLACES))]
-    return pd.Series(np.where(scores.notna(), chosen, np.array(None)), index=scores.index, dtype=object)
+    places = band_number([each.up_to for each in bands[:-1]], scores)
+    labels = places.map({number: each.label for number, each in enumerate(bands, 1)}).astype(object)
+    return labels.where(labels.notna(), None)
 
 
-def _combined(instrument: Instrument, items: pd.DataFrame) -> pd.Series:
-    """The sum or the mean; where enough items are answered, the others take the person's own mean."""
-    if instrument.range:
-        for number in instrument.reverse:
-            items.iloc[:, number - 1] = sum(instrument.range) - items.iloc[:, number - 1]
-    count, total, size = items.count(axis=1), items.sum(axis=1), items.shape[1]
-    combined = total / count if instrument.score == "mean" else total.where(count == size, total * size / count)
-    return combined.where(count >= (instrument.min_answered or size))
+def band_number(ends: Sequence[float | None], scores: pd.Series) -> pd.Series:
+    """Each score's band, counted from 1; a band includes its end."""
+    places = np.searchsorted(np.array(ends, dtype=float), scores.to_numpy(dtype=float).round(PLACES)) + 1.0
+    return pd.Series(places, index=scores.index).where(scores.notna())
+
+
+def _combined(instrument: Instrument, whole: Instrument, given: pd.DataFrame, visit: pd.Series | None) -> pd.Series:
+    """The scored items made into one figure. Any still missing take the person's own mean."""
+    numbers = instrument.scored_items or tuple(range(1, given.shape[1] + 1))
+    scored = [given.columns[number - 1] for number in numbers]
+    if instrument.score == "answered":
+        return given[scored].count(axis=1).where(lambda count: count > 0)
+    enough = given[scored].count(axis=1) >= (instrument.min_answered or len(scored))
+    if whole.may_skip:
+        enough |= given.drop(columns=[given.columns[number - 1] for number in whole.may_skip]).notna().all(axis=1)
+    items = _reversed(whole, predicted(whole, given, enough, visit) if whole.missing == "regression" else given)[scored]
+    if instrument.count_above is not None:
+        items = (items > instrument.count_above).astype(float).where(items.notna())
+    count, total = items.count(axis=1), items.sum(axis=1)
+    if instrument.score == "mean":
+        return (total / count).where(enough)
+    total = total.where(count == len(scored), total * len(scored) / count).where(enough)
+    if instrument.score == "sum":
+        return total
+    best, worst = np.array([whole.item_range(number) for number in numbers]).sum(axis=0)
+    return 100 * (worst - total) / (worst - best)
+
+
+def _reversed(instrument: Instrument, items: pd.DataFrame) -> pd.DataFrame:
+    turned = items.copy()
+    for number in instrument.reverse:
+        turned.iloc[:, number - 1] = sum(instrument.item_range(number) or ()) - items.iloc[:, number - 1]
+    return turned

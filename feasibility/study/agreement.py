@@ -1,0 +1,226 @@
+"""Checks that what one part of a study file names, another part defines."""
+
+from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from feasibility.study.base import must_be_among
+from feasibility.study.criteria import Criterion
+from feasibility.study.derived import Condition, Grouped
+from feasibility.study.instruments import library
+from feasibility.study.measures import Outcome
+from feasibility.study.sets import AnalysisSet
+
+if TYPE_CHECKING:
+    from feasibility.study.study import Study
+
+_DATES = ("consent_date", "randomisation_date", "tau_date")
+
+
+def check_agreement(study: "Study") -> None:
+    _check_visits(study)
+    _check_instruments(study)
+    _check_names(study)
+    _check_no_circle(study)
+    _check_measures(study)
+    _check_events(study)
+    _check_intervention(study)
+    for name, analysis_set in study.sets.items():
+        _check_set(study, analysis_set, f"[sets.{name}]")
+    for name, outcome in study.outcomes.items():
+        _check_outcome(study, outcome, f"[outcomes.{name}]")
+    for name, criterion in study.criteria.items():
+        _check_criterion(study, criterion, f"[criteria.{name}]")
+
+
+def _extra(study: "Study", table: str, kind: str) -> list[str]:
+    return [name for name, column in study.extra_columns(table).items() if column.kind == kind]
+
+
+def _check_date_column(study: "Study", name: str, where: str) -> None:
+    must_be_among(name, (*_DATES, *_extra(study, "participants", "date")), where, "date of [columns.participants]")
+
+
+def _check_start(study: "Study", start: str, where: str) -> None:
+    known = ("baseline", "randomisation", *_DATES, *_extra(study, "participants", "date"))
+    must_be_among(start, known, where, "date of [columns.participants]")
+
+
+def _check_visits(study: "Study") -> None:
+    if len(study.visits) - len(study.follow_ups) > 1:
+        raise ValueError("Only the baseline visit may lack a 'day' and a 'window'. Add them to the others.")
+    for name, visit in study.visits.items():
+        _check_start(study, visit.counted_from, f"[visits.{name}]")
+    assigned = sorted((visit.assign_days, name) for name, visit in study.visits.items() if visit.assign_days)
+    if len({study.visits[name].counted_from for _, name in assigned}) > 1:
+        raise ValueError("Visits with 'assign_days' must all have the same 'counted_from'.")
+    for (earlier, first), (later, second) in pairwise(assigned):
+        if later[0] <= earlier[1]:
+            raise ValueError(f"The 'assign_days' of '{first}' and '{second}' overlap. Give each day to one visit.")
+
+
+def _check_instruments(study: "Study") -> None:
+    known = sorted({*library(), *study.instruments})
+    used: dict[str, Mapping] = {
+        "outcomes": study.outcomes,
+        "forms": study.forms,
+        "characteristics": study.characteristics,
+    }
+    names = set(study.instruments)
+    for table, parts in used.items():
+        for name, part in parts.items():
+            must_be_among(part.instrument, known, f"[{table}.{name}]", "instrument")
+            names.update([part.instrument] if part.instrument else [])
+    names.update(part for name in tuple(names) for part in study.declared_instrument(name).sum_of if part in known)
+    for name in sorted(names):
+        instrument, where = study.declared_instrument(name), f"[instruments.{name}]"
+        must_be_among(instrument.part_of, known, where, "instrument")
+        if instrument.part_of:
+            instrument.check_as_part_of(study.declared_instrument(instrument.part_of), where)
+        subscales = [other for other in known if instrument.sum_of and study.declared_instrument(other).part_of == name]
+        for subscale in instrument.sum_of:
+            must_be_among(subscale, subscales, where, "subscale")
+
+
+def _check_names(study: "Study") -> None:
+    if both := set(study.outcomes) & set(study.forms):
+        raise ValueError(f"'{both.pop()}' is both an outcome and a form. Keep one.")
+    if both := set(study.characteristics) & set(study.extra_columns("participants")):
+        raise ValueError(f"'{both.pop()}' is both a characteristic and under [columns.participants]. Keep one.")
+    if set(_extra(study, "diary", "number")) != set(study.extra_columns("diary")):
+        raise ValueError("Each of [columns.diary] is a day's amount, so its kind is 'number'.")
+
+
+def _check_no_circle(study: "Study") -> None:
+    def node(name: str) -> str:
+        return f"outcomes.{name}" if name in study.outcomes else f"characteristics.{name}"
+
+    needs: dict[str, Iterable[str]] = {}
+    for name, outcome in study.outcomes.items():
+        read = (outcome.of, outcome.bands_by, *(condition.of for condition in outcome.yes_if_any))
+        needs[f"outcomes.{name}"] = [*(node(each) for each in read if each), f"sets.{outcome.among}"]
+    for name, trait in study.characteristics.items():
+        needs[f"characteristics.{name}"] = [node(each) for each in (trait.of, trait.bands_by) if each]
+    for name, chosen in study.sets.items():
+        needs[f"sets.{name}"] = [f"sets.{chosen.within}", *(node(condition.of) for condition in chosen.conditions)]
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        raise ValueError(f"[{error.args[1][0]}] is defined by way of itself. Break the circle.") from error
+
+
+def _check_measures(study: "Study") -> None:
+    for name, form in study.collected.items():
+        for visit in form.visits:
+            must_be_among(visit, study.visits, f"[{'outcomes' if name in study.outcomes else 'forms'}.{name}]", "visit")
+    numbers = [name for name, trait in study.characteristics.items() if trait.kind == "number"]
+    at_baseline = [name for name in study.outcomes if study.baseline in study.visits_of(name)]
+    for name, trait in study.characteristics.items():
+        _check_grouping(study, trait, (*at_baseline, *numbers), f"[characteristics.{name}]")
+    for name, stratum in study.stratification.items():
+        must_be_among(name, study.strata, "[stratification]", "stratum")
+        must_be_among(stratum.outcome, study.outcomes, f"[stratification.{name}]", "outcome")
+    for name in study.privacy.sensitive:
+        must_be_among(name, study.characteristics, "[privacy]", "characteristic")
+    if plan := study.planning:
+        must_be_among(plan.outcome, study.outcomes, "[planning]", "outcome")
+        must_be_among(plan.visit, study.visits_of(plan.outcome), "[planning]", "visit")
+        must_be_among(plan.visit, study.follow_ups, "[planning]", "follow-up visit")
+
+
+def _check_grouping(study: "Study", grouped: Grouped, numbers: Iterable[str], where: str) -> None:
+    must_be_among(grouped.of, numbers, where, "score")
+    categories = [name for name, trait in study.characteristics.items() if trait.kind == "category"]
+    must_be_among(grouped.bands_by, categories, where, "category")
+    if grouped.bands_by and (levels := study.characteristics[grouped.bands_by].levels):
+        for level in grouped.band_ends:
+            must_be_among(level, levels, where, "level")
+
+
+def _check_outcome(study: "Study", outcome: Outcome, where: str) -> None:
+    _check_grouping(study, outcome, study.outcomes, where)
+    for condition in outcome.yes_if_any:
+        _check_condition(study, condition, where)
+    if outcome.diary:
+        must_be_among(outcome.diary.column, study.extra_columns("diary"), where, "column of [columns.diary]")
+        for name in outcome.diary.date_columns:
+            _check_date_column(study, name, where)
+    must_be_among(outcome.among, study.sets, where, "set")
+    if outcome.among and study.sets[outcome.among].model_fields_set - {"label", "conditions"}:
+        raise ValueError(f"{where}: 'among' takes a set that has only 'conditions'.")
+
+
+def _check_condition(study: "Study", condition: Condition, where: str) -> None:
+    columns: Mapping = {**study.extra_columns("participants"), **study.characteristics}
+    must_be_among(condition.of, (*study.outcomes, *columns), where, "outcome or column")
+    if outcome := study.outcomes.get(condition.of):
+        must_be_among(condition.visit, study.visits_of(condition.of), where, "visit")
+        if condition.times_baseline and study.baseline not in study.visits_of(condition.of):
+            raise ValueError(f"{where}: 'times_baseline' needs '{condition.of}' to be measured at baseline.")
+        kind, levels = outcome.scale, outcome.level_labels
+    elif condition.visit or condition.times_baseline:
+        raise ValueError(f"{where}: 'visit' and 'times_baseline' go with an outcome, which '{condition.of}' is not.")
+    else:
+        kind, levels = columns[condition.of].kind, columns[condition.of].levels
+    if isinstance(condition.equals, bool):
+        suits = kind == "yes_no"
+    else:
+        suits = kind in (("number", "ordinal") if condition.limits else ("category", "multiple", "text", "ordinal"))
+    if not suits:
+        raise ValueError(
+            f"{where} cannot test '{condition.of}' in that way. Give limits for a number, "
+            "'is' with true or false for a yes or no, and 'is' with a level for a category."
+        )
+    if isinstance(condition.equals, str) and levels:
+        must_be_among(condition.equals, levels, where, "level")
+
+
+def _check_events(study: "Study") -> None:
+    for name, event in study.events.items():
+        where = f"[events.{name}]"
+        for visit in event.risk_at:
+            must_be_among(visit, study.follow_ups, where, "follow-up visit")
+        _check_start(study, event.counted_from, where)
+        if event.diary:
+            must_be_among(event.diary.column, study.extra_columns("diary"), where, "column of [columns.diary]")
+
+
+def _check_intervention(study: "Study") -> None:
+    if not (intervention := study.intervention):
+        return
+    for arm in intervention.arms:
+        must_be_among(arm, study.arms, "[intervention]", "arm")
+    for arm in intervention.sessions:
+        must_be_among(arm, intervention.arms, "[intervention.sessions]", "arm with sessions")
+    for name, milestone in intervention.milestones.items():
+        where = f"[intervention.milestones.{name}]"
+        must_be_among(milestone.by_visit, study.follow_ups, where, "follow-up")
+        for arm in milestone.arms:
+            must_be_among(arm, intervention.arms, where, "arm with sessions")
+
+
+def _check_set(study: "Study", chosen: AnalysisSet, where: str) -> None:
+    must_be_among(chosen.within, study.sets, where, "set")
+    for condition in chosen.conditions:
+        _check_condition(study, condition, where)
+        if condition.of in study.outcomes and not (condition.visit or study.baseline in study.visits_of(condition.of)):
+            raise ValueError(f"{where}: '{condition.of}' is not measured at baseline. Name a 'visit'.")
+    for visit in chosen.attended:
+        must_be_among(visit, study.visits, where, "visit")
+    for outcome in chosen.follow_up_score_in:
+        must_be_among(outcome, study.outcomes, where, "outcome")
+    for column in chosen.session_totals:
+        must_be_among(column, ("minutes", *_extra(study, "sessions", "number")), where, "number of [columns.sessions]")
+    for arm in chosen.session_arms:
+        must_be_among(arm, study.arms, where, "arm")
+
+
+def _check_criterion(study: "Study", criterion: Criterion, where: str) -> None:
+    milestones = study.intervention.milestones if study.intervention else ()
+    must_be_among(criterion.milestone, milestones, where, "milestone")
+    must_be_among(criterion.outcome, study.outcomes, where, "outcome")
+    if criterion.measure == "attended":
+        must_be_among(criterion.visit, study.follow_ups, where, "follow-up visit")
+    elif criterion.outcome:
+        must_be_among(criterion.visit, study.visits_of(criterion.outcome), where, "visit")
