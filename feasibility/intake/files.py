@@ -16,7 +16,7 @@ from feasibility.study.files import parse_study
 from feasibility.study.study import Study
 
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype"}
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, UnicodeDecodeError)
+ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, UnicodeDecodeError)
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def unpacked(files: Iterable[InputFile]) -> list[InputFile]:
     for file in files:
         try:
             add(file, 0)
-        except _ZIP_FAULTS as error:
+        except ZIP_FAULTS as error:
             raise InputError(f"{file.name} is damaged or cut short. Export or download it again.") from error
     return found
 

@@ -12,11 +12,12 @@ DATE_IN_NAME = re.compile(
     re.IGNORECASE,
 )
 _STAMP = re.compile(rf"(?:{DATE_IN_NAME.pattern})(?:[-_ T]+\d\d[-_.:h]?\d\d(?:[-_.:]?\d\d)?)?|\(\d+\)", re.IGNORECASE)
+_ARM = re.compile(r"_arm_\d+[a-z]?$| \(Arm \d+: .*\)$")
 
 
 def words(text: str) -> list[str]:
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.findall(r"[^\W\d_]+|\d+", plain.casefold())
+    return re.findall(r"[^\W\d_]+|\d+", plain.casefold().replace("randomiz", "randomis"))
 
 
 @lru_cache(maxsize=65_536)
@@ -38,29 +39,43 @@ def fold(text: str) -> str:
 _TYPOGRAPHY = str.maketrans("‘’–—−", "''---")
 
 
+def without_arm(event: str) -> str:
+    """A REDCap event's name or label, without the arm of the project that it belongs to."""
+    return _ARM.sub("", event)
+
+
+def redcap_name(label: str) -> str:
+    """What REDCap makes of an event's or a site's name: no accented letters or signs, and cut short."""
+    return re.sub(r"_+", "_", re.sub(r"[^a-z0-9_]", "", label.lower().replace(" ", "_"))).strip("_")[:18].rstrip("_")
+
+
 class Spellings:
     """Finds the code meant by a text that is its code or its label, spelt loosely. A tie finds nothing."""
 
     def __init__(self, choices: Iterable[tuple[str, str]]) -> None:
         pairs = list(choices)
         self._exact = {label: code for code, label in reversed(pairs)} | {code: code for code, _ in pairs}
-        self._loose: dict[tuple[int, str], set[str]] = {}
+        self._loose: dict[tuple[str, str], set[str]] = {}
         for code, label in pairs:
-            for form in (*self._forms(code), *self._forms(label)):
-                self._loose.setdefault(form, set()).add(code)
+            for name in (code, label):
+                for form in (*_loose_forms(name), ("short", redcap_name(name)), ("event", name)):
+                    self._loose.setdefault(form, set()).add(code)
 
     def find(self, text: str) -> str | None:
-        if text in self._exact:
-            return self._exact[text]
-        for form in self._forms(text):
+        if text in self._exact or not text or not self._exact:
+            return self._exact.get(text)
+        event = without_arm(text)
+        arm = next(iter(re.findall(r"\d+", text[len(event) :])), "1")
+        for form in (*_loose_forms(text), ("short", event), ("event", f"{redcap_name(event)}_arm_{arm}")):
             if len(codes := self._loose.get(form, set())) == 1:
                 return next(iter(codes))
         return None
 
-    @staticmethod
-    def _forms(text: str) -> list[tuple[int, str]]:
-        signs = "".join(re.findall(r"[<>≤≥]|^-|[-+]$", fold(text)))
-        return [(0, fold(text)), (1, key(text) + signs or fold(text))]
+
+def _loose_forms(text: str) -> list[tuple[str, str]]:
+    folded = re.sub(r"^(-?\d+)[.,]0+$", r"\1", fold(text))
+    signs = "".join(re.findall(r"[<>≤≥]|^-|[-+]$", folded))
+    return [("folded", folded), ("words", key(text) + signs or folded)]
 
 
 def quoted(text: object, longest: int = 60) -> str:

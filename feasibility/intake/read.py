@@ -1,28 +1,44 @@
-"""Reading an export from end to end."""
+"""Reading an export from end to end: files, sheets, tables of text, typed tables, queries."""
 
 import hashlib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
+import pandas as pd
+
 from feasibility.errors import InputError
-from feasibility.intake.dates import AmbiguousDates, settle_orders
+from feasibility.intake import checks
+from feasibility.intake.checks.rows import check_columns
+from feasibility.intake.dates import AmbiguousDates, Order, settle_orders
+from feasibility.intake.export import Export, open_export
 from feasibility.intake.files import InputFile
 from feasibility.intake.formats import read_sheets
-from feasibility.intake.names import key, undated
-from feasibility.intake.table import Piece, Table
+from feasibility.intake.mapping import map_tables
+from feasibility.intake.names import Spellings, listed
+from feasibility.intake.table import Table, Tables
 from feasibility.intake.values import Conventions, type_values
-from feasibility.study.layout import layout
+from feasibility.study.rules import checked_layout
 from feasibility.study.study import Study
 from feasibility.trial.extract import Extract, Query
 
-__all__ = ["AmbiguousDates", "ExtractRefused", "Listing", "inspect", "read_extract"]
+__all__ = ["AmbiguousDates", "ExtractRefused", "Listing", "NeedsMapping", "inspect", "read_extract"]
 
 
 class ExtractRefused(InputError):
+    """Some of `queries` are errors. There is one message for each cause, however many rows share it."""
+
     def __init__(self, queries: Iterable[Query]) -> None:
         self.queries = tuple(queries)
-        super().__init__(*(query.message for query in self.queries if query.severity == "error"))
+        causes: dict[tuple[str, str, str], list[Query]] = {}
+        for query in self.queries:
+            if query.severity == "error":
+                causes.setdefault((query.file, query.column, query.check), []).append(query)
+        super().__init__(*map(_cause, causes.values()))
+
+
+class NeedsMapping(ExtractRefused):
+    """A table or a column that cannot be done without was not found."""
 
 
 @dataclass(frozen=True)
@@ -38,23 +54,98 @@ def inspect(files: Iterable[InputFile]) -> list[Listing]:
 
 
 def read_extract(files: Iterable[InputFile], study: Study, export_date: date | None = None) -> Extract:
+    """Dates after `export_date`, or after today without one, are future dates."""
     files = list(files)
-    sheets, notes = read_sheets(files)
-    tables = {}
-    for name, plan in layout(study).items():
-        for sheet in sheets:
-            if key(undated(sheet.name)) == key(name):
-                columns = {field: found for field in plan.columns if (found := sheet.find(field))}
-                text = sheet.cells[list(columns.values())].set_axis(list(columns), axis=1)
-                tables[name] = Table(plan, [Piece(name, sheet, text, columns)])
-    if "participants" not in tables:
-        raise InputError("The export has no participants table. Add it.")
-    orders = settle_orders({}, study.source.date_order)
-    planned = frozenset({("sites", "opened"), ("sites", "closed")})
+    export = open_export(files, study)
+    tables, queries = _find_tables(export, study)
+    orders, date_notes = _date_orders(tables, study)
+    conventions = Conventions(export_date or date.today(), orders, _planned_dates(study))
     for table in tables.values():
-        type_values(table, Conventions(export_date or date.today(), orders, planned))
-    queries = tuple(query for table in tables.values() for query in table.queries)
+        type_values(table, conventions)
+    checks.make_sound(tables, study)
+    rule_notes = checks.raise_doubts(tables, study)
+    queries += _gathered(tables)
     if any(query.severity == "error" for query in queries):
         raise ExtractRefused(queries)
-    digests = tuple((file.name, hashlib.sha256(file.content).hexdigest()) for file in files)
-    return Extract({name: table.values for name, table in tables.items()}, queries, tuple(notes), digests)
+    used = {piece.sheet for table in tables.values() for piece in table.pieces}
+    unused = [sheet.title for sheet in export.sheets if sheet not in used]
+    sheet_notes = [f"Passed over, as not one of the study's tables: {listed(unused)}."] if unused else []
+    return Extract(
+        tables={name: _finished(table) for name, table in tables.items()},
+        queries=tuple(queries),
+        notes=(*export.notes, *sheet_notes, *date_notes, *rule_notes),
+        files=tuple((file.name, hashlib.sha256(file.content).hexdigest()) for file in files),
+    )
+
+
+def _cause(queries: Sequence[Query]) -> str:
+    first = queries[0]
+    place = [first.file, *([f"row {first.row}", f"column {first.column}"] if first.row else [])]
+    others = [str(query.row) for query in queries[1:] if query.row]
+    also = f" See also row{'s' if len(others) > 1 else ''} {listed(others, most=5)}." if others else ""
+    return f"{', '.join(place)}: {first.message}{also}" if first.file else first.message
+
+
+def _find_tables(export: Export, study: Study) -> tuple[dict[str, Table], list[Query]]:
+    tables, queries = map_tables(export.sheets, checked_layout(study), study.source)
+    reported = {(query.table, query.field) for query in queries}
+    for table in tables.values():
+        check_columns(table)
+        queries += [q for q in table.queries if q.check != "missing_column" or (q.table, q.field) not in reported]
+        table.queries.clear()
+    if "participants" not in tables and not any(query.severity == "error" for query in queries):
+        found = listed(sheet.title for sheet in export.sheets) or "only empty files"
+        message = (
+            f"No participants table was found in the export, which has {found}. Name a file or sheet 'participants', "
+            "with the columns participant_id and randomisation_date, or map the export's own columns."
+        )
+        hints = [note for note in export.notes if "data dictionary" in note]
+        queries.append(Query("error", "participants", None, "", "", "missing_table", " ".join([message, *hints])))
+    if any(query.severity == "error" for query in queries):
+        raise NeedsMapping(queries)
+    return tables, queries
+
+
+def _date_orders(tables: Tables, study: Study) -> tuple[dict[str, Order], list[str]]:
+    texts: dict[str, set[str]] = {}
+    fixed: dict[str, Order] = {}
+    for table in tables.values():
+        for piece in table.pieces:
+            if piece.sheet.date_order:
+                fixed[piece.sheet.title] = piece.sheet.date_order
+            for name in piece.text:
+                if table.layout.columns[str(name)].kind == "date":
+                    texts.setdefault(piece.sheet.title, set()).update(piece.text[name].unique())
+    saved = study.source.date_order or next(iter(fixed.values()), None)
+    orders = settle_orders({title: sorted(dates) for title, dates in texts.items()}, saved)
+    notes = [
+        f"Dates in {listed(title for title in orders if orders[title] == order)} were read {order.replace('_', ' ')}."
+        for order in sorted(set(orders.values()))
+    ]
+    return orders, notes
+
+
+def _planned_dates(study: Study) -> frozenset[tuple[str, str]]:
+    """Sites open and close on dates agreed ahead, and follow-up to a later date is follow-up to the cut."""
+    followed = (("participants", str(event.followed_until)) for event in study.events.values())
+    return frozenset({("sites", "opened"), ("sites", "closed"), *followed})
+
+
+def _gathered(tables: Tables) -> list[Query]:
+    """Every table's queries in the order of its rows, each with its participant's site."""
+    people = tables["participants"].values
+    sites = dict(zip(people["participant_id"], people["site"], strict=True)) if "site" in people else {}
+    names = {site for table in tables.values() if "site" in table for site in table.values["site"].dropna()}
+    spellings = Spellings((site, site) for site in names)
+    return [
+        replace(query, site=sites.get(query.participant_id) or spellings.find(query.site) or query.site)
+        for table in tables.values()
+        for query in sorted(table.queries, key=lambda query: (query.file, query.row or 0))
+    ]
+
+
+def _finished(table: Table) -> pd.DataFrame:
+    values = table.values.reset_index(drop=True)
+    for name in values.select_dtypes(object):
+        values[name] = values[name].where(values[name].notna(), None)
+    return values

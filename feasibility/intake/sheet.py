@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from feasibility.intake.dates import Order
 from feasibility.intake.names import key
 
 _HEADER_WITHIN = 40  # rows that are not blank
+_UNTICKED = {"", "0", "0.0", "unchecked", "false", "no", "n", "na", "n/a"}
 _INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\ufeff": None, "\0": None})
 
 
@@ -39,10 +40,12 @@ class Sheet:
     cells: pd.DataFrame  # trimmed text, "" where blank; the index is the file's row number
     fields: Mapping[str, Field] = field(default_factory=dict)
     overlong: tuple[int, ...] = ()  # rows with more cells than the header, which may be out of place
+    uneven: tuple[int, ...] = ()  # the odd rows with too few cells, or with blank ones to spare
     system: str = ""  # the database that wrote it, where that is known
     date_order: Order | None = None
     epoch: date = date(1899, 12, 30)  # day 0 of its serial dates
     in_workbook: bool = False
+    dropped: tuple[str, ...] = ()  # columns of identifiers
 
     @property
     def title(self) -> str:
@@ -57,6 +60,9 @@ class Sheet:
     def find(self, name: str) -> str | None:
         """The column of that name, however it is spaced or capitalised."""
         return name if name in self.cells.columns else self._by_key.get(key(name))
+
+    def meaning(self, column: str, code: str) -> str:
+        return self.about(column).choices.get(code, code)
 
     @cached_property
     def _by_key(self) -> dict[str, str]:
@@ -79,7 +85,7 @@ def tidy(text: str) -> str:
 
 def sheet_from_rows(file: str, name: str, rows: Sequence[list[str]], known: Collection[str] = ()) -> Sheet:
     """Finds the header under any titles, and drops blank rows and columns. `known` has keys of likely headers."""
-    top = _header_position(rows, known)
+    top = header_position(rows, known)
     if top is None:
         return Sheet(file, name, pd.DataFrame())
     header = [" ".join(tidy(cell).split()) for cell in rows[top]]
@@ -100,10 +106,12 @@ def sheet_from_rows(file: str, name: str, rows: Sequence[list[str]], known: Coll
     names, fields = _column_names(header)
     cells = pd.DataFrame(grid, index=np.array(numbers, dtype=int), columns=names)
     cells = cells.loc[wanted, filled.any(axis=0) | np.array([bool(text) for text in header])]
-    return Sheet(file, name, cells, fields, tuple(overlong))
+    uneven = [number for number in numbers if len(rows[number - 1]) != width]
+    is_habit = len(uneven) > max(1, len(numbers) / 10) or len(uneven) == len(numbers)
+    return Sheet(file, name, cells, fields, tuple(overlong), () if is_habit else tuple(uneven))
 
 
-def _header_position(rows: Sequence[list[str]], known: Collection[str]) -> int | None:
+def header_position(rows: Sequence[list[str]], known: Collection[str]) -> int | None:
     """The row with most known names, or else the first that is about as full of words as any."""
     scores: dict[int, tuple[int, int]] = {}
     for position, row in enumerate(rows):
@@ -115,7 +123,7 @@ def _header_position(rows: Sequence[list[str]], known: Collection[str]) -> int |
     if not scores:
         return None
     most_words = max(count for _, count in scores.values())
-    familiar = [p for p, (names, count) in scores.items() if names >= max(2, count / 2)]
+    familiar = [p for p, (names, count) in scores.items() if names >= max(2, count / 2) and count >= most_words / 2]
     first_full = next(p for p, (_, count) in scores.items() if count >= 0.75 * most_words)
     nearby = [p for p in familiar if p <= first_full + 2]
     return max(nearby, key=lambda p: scores[p][0]) if nearby else first_full
@@ -133,3 +141,16 @@ def _column_names(header: list[str]) -> tuple[list[str], dict[str, Field]]:
             fields[name] = Field(header=text, repeats=first[key(text)])
         names[name] = None
     return list(names), fields
+
+
+def with_checkboxes(sheet: Sheet, name: str, boxes: Mapping[str, str], about: Field) -> Sheet:
+    """One column of codes in place of a column for each box. Nothing ticked means not answered."""
+    joined = np.full(len(sheet.cells), "", dtype=object)
+    for code, column in boxes.items():
+        ticked = each_distinct(sheet.cells[column], lambda text: text.lower() not in _UNTICKED).astype(bool)
+        joined[ticked] += f";{code}"
+    place = list(sheet.cells.columns).index(min(boxes.values(), key=list(sheet.cells.columns).index))
+    cells = sheet.cells.drop(columns=list(boxes.values())).copy()
+    name = f"{name} (boxes)" if name in cells else name
+    cells.insert(place, name, each_distinct(joined, lambda text: text[1:]))
+    return replace(sheet, cells=cells, fields={**sheet.fields, name: replace(about, several=True)})

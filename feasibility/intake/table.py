@@ -1,8 +1,8 @@
 """One of the extract's tables while it is being read, with the way back from each value to its place in a file."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,8 @@ import pandas as pd
 from feasibility.intake.sheet import Sheet
 from feasibility.study.layout import TableLayout
 from feasibility.trial.extract import Query
+
+ARM_COLUMNS = ("arm", "arm_received")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +30,14 @@ class Table:
         self.layout = layout
         self.pieces = pieces
         self.queries: list[Query] = []
-        text = pd.concat([piece.text for piece in pieces])
+        names = [name for name in layout.columns if any(name in piece.text for piece in pieces)]
+        text = pd.concat([piece.text.reindex(columns=names, fill_value="") for piece in pieces])
         self.row_numbers = text.index.to_numpy()
         self.piece_numbers = np.repeat(np.arange(len(pieces)), [len(piece.text) for piece in pieces])
-        text = text[[name for name in layout.columns if name in text]].reset_index(drop=True)
-        self.text = text.mask(text.isna(), "") if len(pieces) > 1 else text
+        self.text = text.reset_index(drop=True).astype(object)
         self.values = pd.DataFrame(index=self.text.index)  # typed; rows leave it as they are set aside
         self.merged_from: dict[str, pd.Series] = {}  # for each column, the row that a merged value came from
+        self.unsettled: set[tuple[str, int]] = set()  # the column and row of each value set aside
 
     def __contains__(self, field: str) -> bool:
         return field in self.values
@@ -53,20 +56,37 @@ class Table:
 
     def was_blank(self, field: str) -> pd.Series:
         """Rows with no value, and none set aside either, so that one fault does not raise two queries."""
-        rows = self.values.index
-        refused = {(q.file, q.row) for q in self.queries if q.field == field and q.set_aside}
-        blank = self.values[field].isna() if field in self else pd.Series(True, rows)
-        if refused:
-            places = ((self.piece(i).sheet.title, self.row_numbers[self.origin(i, field)]) for i in rows[blank])
-            blank[blank] = np.array([place not in refused for place in places], dtype=bool)
-        return blank
+        blank = self.values[field].isna() if field in self else pd.Series(True, self.values.index)
+        return blank & ~blank.index.isin([index for name, index in self.unsettled if name == field])
+
+    def by_person(self, field: str) -> pd.Series:
+        """A column of a table with one row a person, under their identifiers. An absent one has no dates."""
+        dates = self.values[field] if field in self else pd.Series(pd.NaT, self.values.index, "datetime64[ns]")
+        return dates.set_axis(self.values["participant_id"])
+
+    def of_person(self, by_person: pd.Series) -> pd.Series:
+        """For each row, its participant's value."""
+        people = self.values["participant_id"] if "participant_id" in self else [None] * len(self.values)
+        return by_person.reindex(people).set_axis(self.values.index)
+
+    def leave_out(self, where: pd.Series, field: str) -> None:
+        """Drops rows that cannot do without a value already set aside, and adds that to its query."""
+        rows = where.index[where]
+        places = {(self.piece(index).sheet.title, self.row_numbers[index], field) for index in rows}
+        self.queries = [
+            replace(q, message=f"{q.message} Until then the row is left out.")
+            if (q.file, q.row, q.field) in places
+            else q
+            for q in self.queries
+        ]
+        self.values = self.values.drop(rows)
 
     def flag(
         self,
         where: pd.Series,
         field: str,
         check: str,
-        message: str | Callable[[Any], str],
+        message: str | Callable[..., str],
         *,
         aside: Literal["value", "row"] | None = None,
         error: bool = False,
@@ -90,13 +110,19 @@ class Table:
                     site=self.written(index, "site"),
                     field=field,
                     set_aside=aside is not None,
-                    reveals_allocation=reveals_allocation,
+                    reveals_allocation=reveals_allocation or self._tells_allocation(index, field),
                 )
             )
         if aside == "row" and len(rows):
             self.values = self.values.drop(rows)
         elif aside == "value" and len(rows):
             self.values.loc[rows, field] = None
+            self.unsettled |= {(field, index) for index in rows}
+
+    def _tells_allocation(self, index: int, field: str) -> bool:
+        """Having sessions, or stopping them, shows who was offered the intervention."""
+        stopped = self.layout.name == "exits" and self.values["kind"].get(index) in ("stopped_treatment", None)
+        return field in ARM_COLUMNS or self.layout.name == "sessions" or stopped
 
     def flag_column(self, field: str, check: str, message: str, *, error: bool = False) -> None:
         piece = next((piece for piece in self.pieces if field in piece.columns), self.pieces[0])

@@ -21,7 +21,7 @@ YES_NO = dict.fromkeys(("y", "yes", "true", "t", "1", "1.0", "1,0", "checked"), 
     ("n", "no", "false", "f", "0", "0.0", "0,0", "unchecked"), False
 )
 REDCAP_MISSING = {"NI", "INV", "UNK", "NASK", "ASKU", "NAV", "MSK", "NA", "NAVU", "NP", "QS", "QI", "TRC", "UNC", "OTH"}
-_BLANK = {"", "n/a", "na", "n.a.", "n.a", "#n/a", "nan", "nat", "<na>", "null", "\\n", ".", "-", "--"}
+_BLANK = {"", "n/a", "na", "n.a.", "n.a", "#n/a", "nan", "nat", "<na>", "null", "#null!", "\\n", ".", "-", "--"}
 _NO_ANSWER = {
     *map(fold, REDCAP_MISSING),
     *("unknown", "notknown", "nk", "missing", "notdone", "nd", "notapplicable", "notasked", "notavailable"),
@@ -78,7 +78,7 @@ def type_values(table: Table, conventions: Conventions) -> None:
 
 
 def _flag_faults(table: Table, name: str, faults: pd.Series) -> None:
-    is_arm = (table.layout.name, name) == ("participants", "arm")
+    is_arm = name == "arm"
     checks = faults.map(lambda fault: fault.check)
     for check in checks.unique():
         table.flag(
@@ -88,7 +88,6 @@ def _flag_faults(table: Table, name: str, faults: pd.Series) -> None:
             lambda i: f"{table.label(name)}: {quoted(table.written(i, name))} {faults[i].problem}.",
             aside="value",
             error=is_arm,
-            reveals_allocation=is_arm,
         )
 
 

@@ -27,6 +27,8 @@ csv.field_size_limit(10 * limits.MEGABYTE)  # a dictionary's label can hold a wh
 
 def read(file: InputFile, known: Collection[str]) -> list[Sheet]:
     text = decode(file).replace("\ufeff", "").rstrip("\x1a\0")
+    if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
+        raise InputError(f"{file.name} is a web page or XML, not a table. Open it in Excel and save it as xlsx or CSV.")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text):
         separator, text = declared[1], text[declared.end() :]
     else:

@@ -1,0 +1,28 @@
+"""What can be wrong with typed tables. Each check raises its queries on the table concerned."""
+
+from feasibility.intake.checks import agreement, duplicates, order, people, plausibility, rows, rules, sites
+from feasibility.intake.table import Tables
+from feasibility.study.study import Study
+
+
+def make_sound(tables: Tables, study: Study) -> None:
+    """Sets aside whatever would break the guarantees of an `Extract`."""
+    for table in tables.values():
+        rows.set_aside_footnotes(table)
+        rows.check_readable(table)
+        rows.set_aside_misaligned(table)
+    sites.reconcile(tables, study)
+    people.check_known(tables)
+    for table in tables.values():
+        duplicates.resolve(table)
+        rows.set_aside_incomplete(table)
+    people.check_allocations(tables["participants"])
+
+
+def raise_doubts(tables: Tables, study: Study) -> list[str]:
+    """Queries what looks wrong in sound tables, and returns notes on rules that could not be applied."""
+    for table in tables.values():
+        plausibility.check(table)
+    order.check(tables, study)
+    agreement.check(tables, study)
+    return rules.apply(tables, study)

@@ -1,0 +1,154 @@
+"""Tables that tell different stories about one person."""
+
+import pandas as pd
+
+from feasibility.intake.dates import shown
+from feasibility.intake.names import quoted, words
+from feasibility.intake.table import Table, Tables
+from feasibility.study.study import Study
+from feasibility.trial.scores import band, score
+
+
+def check(tables: Tables, study: Study) -> None:
+    people = tables["participants"]
+    if "site" in people:
+        message = "This person was randomised but has no site, so is missing from figures by site. Enter it."
+        unplaced = people.was_blank("site") & people.values["randomisation_date"].notna()
+        people.flag(unplaced, "site", "missing_value", message)
+    if "screening" in tables:
+        _check_screening_steps(tables["screening"])
+        _check_screening_links(tables["screening"], people)
+    if "sessions" in tables and "arm" in people and study.intervention:
+        _check_sessions(tables["sessions"], people, study.intervention.arms)
+    if "visits" in tables and "visit" in tables["visits"]:
+        _check_strata(people, tables["visits"], study)
+        if "events" in tables:
+            _check_relapse(tables["events"], tables["visits"], study)
+
+
+def _answer(table: Table, field: str, wanted: bool) -> pd.Series:
+    values = table.values[field] if field in table else pd.Series(pd.NA, table.values.index, "boolean")
+    return (values == wanted).fillna(False)
+
+
+def _check_screening_steps(screening: Table) -> None:
+    for later, earlier in (("approached", "eligible"), ("consented", "eligible"), ("consented", "approached")):
+        screening.flag(
+            _answer(screening, later, True) & _answer(screening, earlier, False),
+            later,
+            "screening_mismatch",
+            f"This patient is marked as {later}, but also as not {earlier}. Correct one of the two.",
+        )
+
+
+def _check_screening_links(screening: Table, people: Table) -> None:
+    if "participant_id" not in screening:
+        return
+    linked = screening.values["participant_id"]
+
+    def flag(where: pd.Series, field: str, message: str) -> None:
+        screening.flag(where, field, "screening_mismatch", message)
+
+    flag(
+        _answer(screening, "consented", True) & screening.was_blank("participant_id"),
+        "participant_id",
+        "This patient consented but has no participant number. Enter it.",
+    )
+    for field in ("eligible", "approached", "consented"):
+        if field in screening:
+            denied = _answer(screening, field, False) | (screening.was_blank(field) & (field == "consented"))
+            flag(linked.notna() & denied, field, f"This is a participant, yet is not marked as {field}. Correct it.")
+    flag(
+        linked.notna() & linked.duplicated(),
+        "participant_id",
+        "An earlier row of the screening log names the same participant. Correct one of them.",
+    )
+    if "site" in screening and "site" in people:
+        here, there = screening.values["site"], screening.of_person(people.by_person("site"))
+        screening.flag(
+            here.notna() & there.notna() & (here != there),
+            "site",
+            "screening_mismatch",
+            lambda i: f"Screened at {quoted(here[i])}, but a participant at {quoted(there[i])}. Correct one of them.",
+        )
+    people.flag(
+        ~people.values["participant_id"].isin([*linked, *screening.text["participant_id"]]),
+        "participant_id",
+        "screening_mismatch",
+        "This participant is not in the screening log. Add them to it, or enter their number there.",
+    )
+
+
+def _check_sessions(sessions: Table, people: Table, arms: tuple[str, ...]) -> None:
+    arm = sessions.of_person(people.by_person("arm"))
+    sessions.flag(
+        arm.notna() & ~arm.isin(arms),
+        "participant_id",
+        "session_in_control_arm",
+        "This person has a session but was not allocated to the intervention. "
+        "Correct the participant, or record a protocol deviation.",
+    )
+
+
+def _scores(visits: Table, study: Study, outcome: str) -> pd.Series:
+    form = study.outcomes[outcome]
+    if form.instrument:
+        return score(study, form.instrument, visits.values)
+    return visits.values[form.column] if form.column in visits.values else pd.Series(float("nan"), visits.values.index)
+
+
+def _check_strata(people: Table, visits: Table, study: Study) -> None:
+    at_baseline = visits.values["visit"] == study.baseline
+    for name, stratum in study.stratification.items():
+        if not (stratum.outcome and stratum.bands and name in people):
+            continue
+        by_person = _scores(visits, study, stratum.outcome).set_axis(visits.values["participant_id"])
+        scores = people.of_person(by_person[at_baseline.to_numpy()])
+        entered, due = people.values[name], band(stratum.bands, scores).astype(object)
+        people.flag(
+            entered.notna() & due.notna() & (entered != due),
+            name,
+            "stratum_mismatch",
+            lambda i, name=name, entered=entered, scores=scores, due=due: (
+                f"{people.label(name)} is {quoted(entered[i])}, but the baseline score of {scores[i]:g} is "
+                f"{quoted(due[i])}. The stratum counts as entered; check both, and record any error as a deviation."
+            ),
+        )
+
+
+def _check_relapse(events: Table, visits: Table, study: Study) -> None:
+    """Compares a lapse (or else a relapse) with the one outcome whose zero means abstinence."""
+    marker = next((name for word in ("lapse", "relapse") for name in study.events if word in words(name)), None)
+    measures = [
+        name
+        for name, outcome in study.outcomes.items()
+        if outcome.count_zero and (outcome.instrument or outcome.column)
+    ]
+    if marker is None or len(measures) != 1 or study.events[marker].diary:  # the diary finds its own
+        return
+    event, outcome = study.events[marker].label, study.outcomes[measures[0]]
+    dates, use = visits.values["date"], _scores(visits, study, measures[0])
+    use = use.where((visits.values["visit"] != study.baseline) & dates.notna())
+    first = visits.of_person(events.values[events.values["event"] == marker].groupby("participant_id")["date"].min())
+    instrument = study.instrument(outcome.instrument) if outcome.instrument else None
+    columns = instrument.item_columns(str(outcome.instrument)) if instrument else (str(outcome.column),)
+    unrecorded = dates[(use > 0) & ~(first <= dates)].sort_values()
+    visits.flag(
+        ~visits.values["participant_id"][unrecorded.index].duplicated(),
+        columns[0],
+        "relapse_mismatch",
+        lambda i: (
+            f"{outcome.label} is {use[i]:g} {outcome.unit}".rstrip()
+            + f" at this visit, but no {quoted(event)} is recorded by then. Record it, if its definition is met."
+        ),
+    )
+    if instrument and instrument.item_name == "Day":
+        visits.flag(
+            (use == 0) & (dates - first).dt.days.between(1, len(columns)),
+            columns[0],
+            "relapse_mismatch",
+            lambda i: (
+                f"{outcome.label} is zero for the {len(columns)} days before this visit, but {quoted(event)} "
+                f"is dated {shown(first[i])}. Check both."
+            ),
+        )

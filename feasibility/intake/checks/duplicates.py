@@ -1,0 +1,107 @@
+"""Rows entered twice, and rows that are two versions or two parts of one record."""
+
+import pandas as pd
+
+from feasibility.intake.formats.redcap import INSTANCE
+from feasibility.intake.names import listed, quoted
+from feasibility.intake.table import Table
+
+_DECISIVE = {("participants", "arm"), ("participants", "randomisation_date")}
+
+
+def resolve(table: Table) -> None:
+    if table.layout.name == "screening":
+        _qualify_numbers_by_site(table)
+    key = list(table.layout.unique)
+    if key and all(name in table for name in key) and table.values[key].notna().any(axis=None):
+        _merge(table, key)
+    elif table.layout.name != "screening":  # with no number, two patients screened on one day can look alike
+        _drop_copies(table)
+
+
+def _qualify_numbers_by_site(table: Table) -> None:
+    """Sites often number their screening logs from 1."""
+    if "screening_id" in table and "site" in table:
+        values = table.values.dropna(subset=["screening_id", "site"])
+        shared = values[values.groupby("screening_id")["site"].transform("nunique") > 1]
+        table.values.loc[shared.index, "screening_id"] = shared["site"] + " " + shared["screening_id"]
+
+
+def _groups(values: pd.DataFrame, key: list[str]) -> tuple[pd.DataFrame, pd.Series]:
+    """Rows that share their key, and for each the index of the first of them."""
+    rows = values[values.duplicated(key, keep=False)]
+    return rows, rows.index.to_series().groupby([rows[name] for name in key], dropna=False).transform("first")
+
+
+def _drop_copies(table: Table) -> None:
+    """With no key, only a row that repeats another in every column of the file is surely a copy."""
+    rows, first = _groups(table.values, list(table.values.columns))
+    again = first[first != first.index]
+    whole = pd.Series([_whole_row(table, index) for index in rows.index], rows.index, dtype=object)
+    copy = whole.duplicated().reindex(again.index)
+    table.flag(copy, next(iter(rows)), "duplicate_row", lambda i: _repeats(table, first[i]), aside="row")
+    table.flag(
+        ~copy,
+        next(iter(rows)),
+        "duplicate_row",
+        lambda i: f"This row looks the same as {_place(table, first[i])}, and both count. If it is a copy, remove it.",
+    )
+
+
+def _whole_row(table: Table, index: int) -> tuple[object, ...]:
+    cells = table.piece(index).sheet.cells.loc[table.row_numbers[index]]
+    return (table.piece_numbers[index], *cells.drop(INSTANCE, errors="ignore").str.casefold())
+
+
+def _place(table: Table, index: int) -> str:
+    several = len({piece.sheet for piece in table.pieces}) > 1
+    return f"row {table.row_numbers[index]}" + (f" of {table.piece(index).sheet.title}" if several else "")
+
+
+def _repeats(table: Table, first: int) -> str:
+    return f"This row repeats {_place(table, first)}, and counts once. Remove it."
+
+
+def _merge(table: Table, key: list[str]) -> None:
+    """Keeps each value that the versions agree on, or that only one of them has."""
+    rows, first = _groups(table.values.dropna(subset=key), key)
+    if rows.empty:
+        return
+    grouped = rows.groupby(first)
+    disputed = grouped.nunique() > 1
+    later = pd.Series(first.index != first, first.index)
+    holders = {name: first.index.to_series()[rows[name].notna()].groupby(first).first() for name in rows}
+    for name in disputed.columns[disputed.any()]:
+        holder = first.map(holders[name])
+        differs = rows[name].notna() & (rows[name] != first.map(grouped[name].first()))
+        decisive = (table.layout.name, name) in _DECISIVE
+        table.flag(
+            differs,
+            name,
+            "two_versions",
+            lambda i, name=name, holder=holder: _versions(table, key, name, i, int(holder[i])),
+            aside="value",
+            error=decisive,
+        )
+    agreed = later & ~first.map(disputed.any(axis=1))
+    pieces = pd.Series(table.piece_numbers[rows.index], rows.index)
+    in_parts = pieces.map(lambda number: table.pieces[number].partial) | (pieces != first.map(pieces))
+    copy = rows.assign(_piece=pieces).duplicated()
+    table.flag(agreed & (copy | ~in_parts), key[0], "duplicate_row", lambda i: _repeats(table, first[i]), aside="row")
+    merged = grouped.first().mask(disputed)
+    table.values = table.values.drop(rows.index[later], errors="ignore")
+    for name in rows:
+        table.values.loc[merged.index, name] = merged[name]
+    table.merged_from = holders
+    table.unsettled |= {(name, index) for name in rows for index in disputed.index[disputed[name]]}
+
+
+def _versions(table: Table, key: list[str], name: str, index: int, other: int) -> str:
+    same = listed(table.label(part).lower() for part in key)
+    values = (
+        "differs"
+        if name == "arm"
+        else f"is {quoted(table.written(other, name))} there and {quoted(table.written(index, name))} here"
+    )
+    place = _place(table, other)
+    return f"This row has the same {same} as {place}, but {table.label(name)} {values}. Neither is used: keep one row."

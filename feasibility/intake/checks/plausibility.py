@@ -1,0 +1,55 @@
+"""Values that are possible, and so are kept, but deserve a second look."""
+
+from feasibility.intake.identifiers import redacted
+from feasibility.intake.names import quoted
+from feasibility.intake.sheet import each_distinct
+from feasibility.intake.table import Table
+from feasibility.study.layout import Column
+
+_USUAL_MISSING_CODES = (-9, -88, -95, -96, -97, -98, -99, -999, -9999, 999, 9999, 99999)
+
+
+def check(table: Table) -> None:
+    for name in table.values:
+        column = table.layout.columns[str(name)]
+        if column.kind == "number":
+            _check_number(table, column)
+        elif column.kind == "text" and not column.choices:
+            _remove_contact_details(table, column)
+
+
+def _check_number(table: Table, column: Column) -> None:
+    values = table.values[column.name]
+
+    def value(index: int) -> str:
+        return f"{column.label}: {quoted(table.written(index, column.name))}"
+
+    if column.usual_range:
+        low, high = column.usual_range
+        table.flag(
+            (values < low) | (values > high),
+            column.name,
+            "unusual_value",
+            lambda i: f"{value(i)} is outside the usual range, {low:g} to {high:g}. It counts; check it at source.",
+        )
+    if column.range is None:
+        coded = values.isin(_USUAL_MISSING_CODES)
+        low, high = values[~coded].min(), values[~coded].max()
+        apart = ((values < 0) & (low >= 0)) | (values > 5 * high)
+        table.flag(
+            coded & apart,
+            column.name,
+            "unusual_value",
+            lambda i: (
+                f"{value(i)} looks like a code for a missing value, but counts as it stands. "
+                "If it is one, leave it blank or list it among the mapping's missing codes."
+            ),
+        )
+
+
+def _remove_contact_details(table: Table, column: Column) -> None:
+    typed = table.values[column.name]
+    clean = each_distinct(typed, lambda text: redacted(text) if isinstance(text, str) else None)
+    message = f"{column.label} held contact details or an NHS number, which were removed. Remove them at source."
+    table.flag(typed.notna() & (typed != clean), column.name, "identifier", message)
+    table.values[column.name] = clean

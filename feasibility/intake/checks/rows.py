@@ -1,0 +1,118 @@
+"""Columns and rows that cannot be used as they stand."""
+
+import difflib
+import re
+
+import pandas as pd
+
+from feasibility.intake.names import key, quoted
+from feasibility.intake.table import Table
+
+_FEW = 5  # faults that may be slips; more, in most of a column, mean that the column is wrong
+_UNDATED_IS_NEWS = {("participants", "randomisation_date"), ("visits", "date")}  # not yet randomised; not attended
+
+
+def check_columns(table: Table) -> None:
+    sheet = table.pieces[0].sheet
+    used = {column for piece in table.pieces for column in piece.columns.values()}
+    spare = [column for column in map(str, sheet.cells) if column not in used]
+    for name, column in table.layout.columns.items():
+        if name in table.text or not (column.required or column.analysed):
+            continue
+        if key(name) in map(key, sheet.dropped):
+            remedy = "It was dropped because it identifies people. Use the trial's own numbers"
+        elif close := difflib.get_close_matches(name, spare, n=1, cutoff=0.7):
+            remedy = f"If {quoted(close[0])} is meant, rename it or map it"
+        else:
+            remedy = "Add it, or map it"
+        message = f"There is no column '{name}' ({column.label}). {remedy}."
+        table.flag_column(name, "missing_column", message, error=column.required)
+    for piece in table.pieces:
+        cells = piece.sheet.cells
+        repeats = {about.repeats: other for other, about in piece.sheet.fields.items() if other not in used}
+        for name, heading in piece.columns.items():
+            if (twin := repeats.get(heading)) in cells and not piece.partial and not cells[twin].equals(cells[heading]):
+                message = f"Two different columns are headed {quoted(heading)}. Remove or rename one."
+                table.flag_column(name, "duplicate_column", message, error=True)
+
+
+def check_readable(table: Table) -> None:
+    """An essential column that is mostly unreadable would leave figures that only look right."""
+    for name, column in table.layout.columns.items():
+        faults = [q for q in table.queries if q.field == name and q.set_aside and q.check != "future_date"]
+        if column.required and name in table and len(faults) >= _FEW and len(faults) > table.values[name].count():
+            message = f"Most of the column {quoted(faults[0].column)} cannot be used. For example: {faults[0].message}"
+            table.flag_column(name, "unusable_column", message, error=True)
+    if table.layout.name == "exits":
+        unknown = table.values["kind"].isna() & table.text["kind"].str.contains("data|consent", case=False)
+        table.flag(
+            unknown,
+            "kind",
+            "unknown_kind",
+            lambda i: (
+                f"{quoted(table.written(i, 'kind'))} may be a withdrawal of all data, which must not be missed. "
+                "Correct it, or map the code."
+            ),
+            error=True,
+        )
+
+
+def set_aside_misaligned(table: Table) -> None:
+    """A row with a cell too many or too few, where that has put values in the wrong columns."""
+    if not any(piece.sheet.overlong or piece.sheet.uneven for piece in table.pieces):
+        return
+    places = [(table.piece(index).sheet, table.row_numbers[index]) for index in table.values.index]
+    overlong = pd.Series([row in sheet.overlong for sheet, row in places], table.values.index, bool)
+    uneven = pd.Series([row in sheet.uneven for sheet, row in places], table.values.index, bool)
+    shifted = overlong | (uneven & uneven.index.isin([index for _, index in table.unsettled]))
+    first = str(table.text.columns[0])
+    fault = "This row does not have as many cells as the header"
+    remedy = "Look for a stray or missing separator, and put quotation marks round any text that holds one."
+    table.flag(
+        shifted,
+        first,
+        "misaligned_row",
+        f"{fault}, and is left out, as its values seem to be in the wrong columns. {remedy}",
+        aside="row",
+        error=table.layout.name in ("participants", "exits"),
+    )
+    table.flag(uneven & ~shifted, first, "misaligned_row", f"{fault}. It is read as it stands. {remedy}")
+
+
+def set_aside_footnotes(table: Table) -> None:
+    """Totals and notes typed under the table."""
+    first = str(table.text.columns[0])
+    for index in table.values.index[::-1]:
+        filled = [text for text in table.piece(index).sheet.cells.loc[table.row_numbers[index]] if text]
+        is_note = len(filled) == 1 and " " in filled[0] and table.layout.name != "sites"
+        if not (is_note or re.fullmatch(r"(?i)(?:grand )?(?:totals?|sum|count)\W*\d*", "".join(filled[:1]))):
+            break
+        place = (table.piece(index).sheet.title, table.row_numbers[index])
+        table.queries = [query for query in table.queries if (query.file, query.row) != place]
+        message = f"{quoted(filled[0])} looks like a note under the table, and was passed over. Remove it."
+        table.flag(pd.Series(True, [index]), first, "stray_row", message, aside="row")
+
+
+def set_aside_incomplete(table: Table) -> None:
+    for name, column in table.layout.columns.items():
+        if not column.required or (table.layout.name, name) in _UNDATED_IS_NEWS:
+            continue
+        blank, lacking = table.was_blank(name), table.values[name].isna()
+        if (table.layout.name, name) == ("exits", "date"):
+            binding = table.values["kind"] == "withdrew_all_data"
+            message = "This withdrawal of all data has no date. It applies all the same; enter the date."
+            table.flag(blank & binding, name, "missing_value", message)
+            blank, lacking = blank & ~binding, lacking & ~binding
+        loses_recruit = table.layout.name == "participants" and table.values["randomisation_date"][blank].notna().any()
+        message = f"{column.label} is blank, so this row is left out. Fill it in, or remove the row."
+        table.flag(blank, name, "missing_value", message, aside="row", error=bool(loses_recruit))
+        table.leave_out(lacking & ~blank, name)
+    if table.layout.name == "visits":
+        measured = [name for name, column in table.layout.columns.items() if column.kind == "number" and name in table]
+        table.flag(
+            table.was_blank("date") & table.values[measured].notna().any(axis=1),
+            "date",
+            "missing_value",
+            "This visit has answers but no date, so it counts as not attended. Enter its date.",
+            aside="value",
+        )

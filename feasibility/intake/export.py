@@ -1,0 +1,38 @@
+"""An export opened for a study: its sheets, with each database's habits undone and identifiers dropped."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from feasibility.intake.blanks import study_dictionary
+from feasibility.intake.files import InputFile
+from feasibility.intake.formats import castor, read_sheets, redcap, secutrial
+from feasibility.intake.formats.redcap_dictionary import HEADER_KEYS
+from feasibility.intake.identifiers import without_identifiers
+from feasibility.intake.names import key
+from feasibility.intake.sheet import Sheet
+from feasibility.study.rules import checked_layout
+from feasibility.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Export:
+    sheets: tuple[Sheet, ...]
+    notes: tuple[str, ...]
+
+
+def open_export(files: Iterable[InputFile], study: Study) -> Export:
+    tables = checked_layout(study).values()
+    columns = [column for table in tables for column in table.columns.values()]
+    own = {key(column.name) for column in columns}
+    mapped = {key(name) for feed in study.source.feeds for name in feed.columns.values()}
+    labels = {key(part.label) for part in (*tables, *columns)} | {key(table.name) for table in tables}
+    sheets, notes = read_sheets(files, own | mapped | labels | HEADER_KEYS)
+    sheets, redcap_notes = redcap.interpret([s for s in sheets if len(s.cells.columns)], study_dictionary(study))
+    notes += redcap_notes
+    kept = []
+    for sheet in secutrial.interpret(sheets):
+        sheet, castor_notes = castor.interpret(sheet)
+        sheet, identifier_notes = without_identifiers(sheet, own)
+        notes += castor_notes + identifier_notes
+        kept.append(sheet)
+    return Export(tuple(kept), tuple(notes))

@@ -1,0 +1,118 @@
+"""Which sheet feeds which table: as the study's mapping says, or else by the sheets' own names."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PurePosixPath
+
+from feasibility.errors import InputError
+from feasibility.intake.blanks import FROM_RECORD, field_name
+from feasibility.intake.formats import redcap
+from feasibility.intake.names import key, listed, undated, words
+from feasibility.intake.sheet import Sheet
+from feasibility.study.layout import TableLayout
+from feasibility.study.source import Feed
+
+Layout = Mapping[str, TableLayout]
+
+
+def sheet_name(sheet: Sheet) -> str:
+    """What a mapping calls the sheet: the same from week to week."""
+    return undated(sheet.name)
+
+
+def sheet_for(feed: Feed, sheets: Sequence[Sheet]) -> Sheet | None:
+    """The sheet that the feed names, or else the one that has most of its columns."""
+    wanted = {*feed.columns.values(), *feed.where}
+    held = {sheet: sum(sheet.find(name) is not None for name in wanted) for sheet in sheets}
+    named = [sheet for sheet in sheets if feed.sheet and key(undated(feed.sheet)) in map(key, _names(sheet))]
+    # A sheet of another name needs more than the columns that many tables share.
+    enough = max(len(wanted) / 2, 2 if feed.sheet else 0)
+    candidates = named or [sheet for sheet in sheets if held[sheet] > enough]
+    most = max((held[sheet] for sheet in candidates), default=0)
+    return _only([sheet for sheet in candidates if held[sheet] == most], feed.table)
+
+
+def _names(sheet: Sheet) -> list[str]:
+    return [sheet_name(sheet), undated(PurePosixPath(sheet.file).stem)]
+
+
+def _only(sheets: list[Sheet], table: str) -> Sheet | None:
+    different = [sheet for sheet in sheets if sheet is sheets[0] or not _same_cells(sheet, sheets[0])]
+    if len(different) > 1:
+        titles = listed(sheet.title for sheet in different)
+        raise InputError(f"{titles} could each be the {table.replace('_', ' ')} table, and they differ. Keep only one.")
+    return next(iter(sheets), None)
+
+
+def _same_cells(one: Sheet, other: Sheet) -> bool:
+    return one.cells.reset_index(drop=True).equals(other.cells.reset_index(drop=True))
+
+
+def plain_feeds(tables: Layout, wanted: Iterable[str], sheets: Sequence[Sheet]) -> list[tuple[Feed, Sheet]]:
+    """Feeds that need no mapping: sheets in the extract's own layout, or from the study's own REDCap dictionary."""
+    found = []
+    for table in map(tables.__getitem__, wanted):
+        ranks = {sheet: rank for sheet in sheets if (rank := _likeness(sheet, table, tables))}
+        if sheet := _only([sheet for sheet, rank in ranks.items() if rank == max(ranks.values())], table.name):
+            columns = _redcap_columns(sheet, table) or plain_columns(sheet, table)
+            found.append((Feed.model_construct(table=table.name, sheet=sheet_name(sheet), columns=columns), sheet))
+    return found
+
+
+def plain_columns(sheet: Sheet, table: TableLayout) -> dict[str, str]:
+    """Columns headed by the layout's name for them, or else by its label."""
+    by_name = {name: found for name in table.columns if (found := sheet.find(name))}
+    labels = [key(column.label) for column in table.columns.values()]
+    by_label = {
+        name: found
+        for name, column in table.columns.items()
+        if (found := sheet.find(column.label)) and found not in by_name.values() and labels.count(key(found)) == 1
+    }
+    return by_label | by_name
+
+
+def _redcap_columns(sheet: Sheet, table: TableLayout) -> dict[str, str]:
+    columns = {name: found for name in table.columns if (found := sheet.find(field_name(table.name, name)))}
+    if sheet.system != "REDCap" or len(columns) < 2:
+        return {}
+    columns |= {name: str(sheet.cells.columns[0]) for name in FROM_RECORD if name in table.columns}
+    for name, fallback in (("site", redcap.SITE), ("visit", redcap.EVENT)):
+        unused = name not in columns or not sheet.cells[columns[name]].any()
+        if name in table.columns and unused and fallback in sheet.cells:
+            columns[name] = fallback
+    return columns
+
+
+def _likeness(sheet: Sheet, table: TableLayout, tables: Layout) -> int:
+    """0 where the sheet is not this table; otherwise the higher, the surer."""
+    complete = _has_required(sheet, table)
+    if named := _named_tables(sheet_name(sheet), tables) or _named_tables(_names(sheet)[1], tables):
+        if table.name in named and key(sheet_name(sheet)) in _table_names(table):
+            return 5 if complete else 3 if plain_columns(sheet, table) else 1
+        if table.name in named and complete:
+            return 4
+        if any(_has_required(sheet, tables[name]) for name in named):
+            return 0
+    if _redcap_columns(sheet, table):
+        return 4
+    # With no telling name, the columns must be this table's and no other's.
+    fits = {name: len(plain_columns(sheet, other)) for name, other in tables.items() if _has_required(sheet, other)}
+    distinct = set(plain_columns(sheet, table)) - {"participant_id", "date", "site"}
+    is_best = complete and list(fits.values()).count(max(fits.values())) == 1 and fits[table.name] == max(fits.values())
+    return 2 if is_best and distinct and not sheet.system else 0
+
+
+def _has_required(sheet: Sheet, table: TableLayout) -> bool:
+    columns = plain_columns(sheet, table)
+    return all(name in columns for name, column in table.columns.items() if column.required)
+
+
+def _table_names(table: TableLayout) -> set[str]:
+    return {name for text in (table.name, table.label) for name in (key(text), key(text).removesuffix("s"))}
+
+
+def _named_tables(name: str, tables: Layout) -> list[str]:
+    """Tables whose name is among these words. `Adverse events` does not name `events`."""
+    parts = words(name)
+    runs = {"".join(parts[start:end]) for end in range(len(parts) + 1) for start in range(max(0, end - 3), end)}
+    hits = {table.name: max(hit, key=len) for table in tables.values() if (hit := runs & _table_names(table))}
+    return [table for table, hit in hits.items() if not any(hit != other and hit in other for other in hits.values())]

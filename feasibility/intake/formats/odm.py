@@ -1,0 +1,199 @@
+"""CDISC ODM XML. REDCap's becomes the one table of its CSV export; any other becomes a table for each form."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from xml.etree.ElementTree import Element, ParseError
+
+import pandas as pd
+from defusedxml import DefusedXmlException, ElementTree
+
+from feasibility.errors import InputError
+from feasibility.intake import limits
+from feasibility.intake.files import InputFile
+from feasibility.intake.formats import redcap
+from feasibility.intake.formats.redcap_dictionary import parse_choices, plain_label
+from feasibility.intake.sheet import Field, Sheet, tidy
+
+Rows = dict[tuple[str, ...], dict[str, str]]  # the items of each row, under what sets the row apart
+
+_CONTEXT = {"subject_id": "Participant", "site": "Site", "event": "Event", "repeat": "Repeat"}
+_SECUTRIAL_BOOKKEEPING = re.compile(r"FF\.(?:MNP|FS\.|FCS\.|FQA|FCT|SUBJID)")
+
+
+def read(file: InputFile) -> list[Sheet] | None:
+    root = _parse(file)
+    if root.tag != "ODM":
+        return None
+    items = _items(root)
+    is_redcap = root.find(".//MetaDataVersion[@RecordIdField]") is not None
+    return [_redcap_sheet(file, root, items)] if is_redcap else list(_form_sheets(file, root, items))
+
+
+def _parse(file: InputFile) -> Element:
+    try:
+        root = ElementTree.fromstring(file.content.lstrip(b" \t\r\n"))
+    except DefusedXmlException as error:
+        raise InputError(f"{file.name} declares XML entities, which are not read. Export it again as ODM.") from error
+    except (ParseError, LookupError, ValueError) as error:
+        raise InputError(f"{file.name} is damaged or cut short ({error}). Export it again.") from error
+    for element in root.iter():  # each system has namespaces of its own, and the local names do not clash
+        element.tag = element.tag.rpartition("}")[2]
+        element.attrib = {name.rpartition("}")[2]: value for name, value in element.attrib.items()}
+    return root
+
+
+def _items(root: Element) -> dict[str, tuple[str, Field]]:
+    """Each item's name and description, by its OID."""
+    lists = {
+        codes.get("OID"): parse_choices(codes.get("CheckboxChoices", ""))
+        or {c.get("CodedValue", ""): tidy(c.findtext("*/TranslatedText", "")) for c in codes.findall("CodeListItem")}
+        for codes in root.iter("CodeList")
+    } | {
+        codes.get("ID"): {c.get("CodedOptionValue", ""): tidy(c.findtext("*/TranslatedText", "")) for c in codes}
+        for codes in root.iter("MultiSelectList")
+    }
+    items = {}
+    for item in root.iter("ItemDef"):
+        single, several = item.find("CodeListRef"), item.find("MultiSelectListRef")
+        choices = lists.get(single.get("CodeListOID"), {}) if single is not None else {}
+        about = Field(
+            label=plain_label(item.findtext("Question/TranslatedText", "") or item.get("Comment", "")),
+            choices=choices if several is None else lists.get(several.get("MultiSelectListID"), {}),
+            several=several is not None,
+            identifier=item.get("Identifier") == "y" or item.find(".//*[@PHI='Yes']") is not None,
+        )
+        items[item.get("OID", "")] = (item.get("Name") or item.get("OID", ""), about)
+    return items
+
+
+def _forms(subject: Element) -> Iterator[tuple[Element, Element]]:
+    """Each form with its event; a form outside any event has the subject in that place."""
+    for event in (subject, *subject.findall("StudyEventData")):
+        for form in event.findall("FormData"):
+            yield event, form
+
+
+def _enter(rows: Rows, place: tuple[str, ...], group: Element, *parents: Element) -> None:
+    """Later transactions change or remove what earlier ones entered."""
+    removed = any(element.get("TransactionType") == "Remove" for element in (group, *parents))
+    row = rows.setdefault(place, {})
+    for item in group:
+        if item.tag.startswith("ItemData") and "Binary" not in item.tag:
+            gone = removed or item.get("TransactionType") == "Remove" or item.get("IsNull") == "Yes"
+            row[item.get("ItemOID", "")] = "" if gone else tidy(item.get("Value", item.text or ""))
+
+
+def _subjects(data: Element) -> list[Element]:
+    subjects = list(data.iter("SubjectData"))
+    removed = {s.get("SubjectKey") for s in subjects if s.get("TransactionType") == "Remove" or _is_deleted(s)}
+    return [subject for subject in subjects if subject.get("SubjectKey") not in removed]
+
+
+def _is_deleted(element: Element) -> bool:
+    return element.get("Status", "").lower() in ("removed", "auto-removed", "deleted")
+
+
+def _frame(file: InputFile, rows: Rows, context: list[str], oids: list[str], names: list[str]) -> pd.DataFrame:
+    limits.check_shape(file.name, len(rows), len(context) + len(oids))
+    cells = [[*place, *(row.get(oid, "") for oid in oids)] for place, row in rows.items()]
+    return pd.DataFrame(cells, index=range(1, len(cells) + 1), columns=[*context, *names], dtype=object)
+
+
+def _redcap_sheet(file: InputFile, root: Element, items: dict[str, tuple[str, Field]]) -> Sheet:
+    record = next(version.get("RecordIdField", "") for version in root.iter("MetaDataVersion"))
+    repeating = {(r.get("UniqueEventName"), r.get("RepeatInstrument")) for r in root.iter("RepeatingInstrument")}
+    rows: Rows = {}
+    for subject in _subjects(root):
+        for event, form in _forms(subject):
+            name, when = form.get("FormOID", "").removeprefix("Form."), event.get("UniqueEventName", "")
+            repeats = any(name == other and when in ("", at) for at, other in repeating)
+            instance = form.get("FormRepeatKey", "1") if repeats else event.get("StudyEventRepeatKey", "1")
+            if not repeats and instance == "1":
+                instance = ""
+            for group in form.findall("ItemGroupData"):
+                _enter(rows, (subject.get("SubjectKey", ""), when, name if repeats else "", instance), group)
+    groups = {place[0]: row[redcap.SITE] for place, row in rows.items() if row.get(redcap.SITE)}
+    for place, row in rows.items():
+        row[redcap.SITE] = groups.get(place[0], "")
+    oids = [oid for oid in (redcap.SITE, *items) if oid != record]
+    context = [record, redcap.EVENT, redcap.FORM, redcap.INSTANCE]
+    cells = _frame(file, rows, context, list(dict.fromkeys(oids)), list(dict.fromkeys(oids)))
+    unused = [name for name in (*context[1:], redcap.SITE) if not cells[name].any()]
+    forms = {
+        ref.get("ItemOID"): group.get("OID", "").partition(".")[0]
+        for group in root.iter("ItemGroupDef")
+        for ref in group
+    }
+    fields = {oid: replace(about, form=forms.get(oid, "")) for oid, (_, about) in items.items()}
+    missing = parse_choices(root.findtext(".//MissingDataCodes", "").replace("\n", "|"))
+    cells = cells.drop(columns=unused)
+    cells.iloc[:, 1:] = cells.iloc[:, 1:].mask(cells.iloc[:, 1:].isin(list(missing)), "")
+    return Sheet(file.name, file.stem, cells, fields, system="REDCap")
+
+
+def _form_sheets(file: InputFile, root: Element, items: dict[str, tuple[str, Field]]) -> Iterator[Sheet]:
+    titles = {
+        element.get("OID"): element.get("Name", "").strip("| ")
+        for tag in ("StudyEventDef", "FormDef", "ItemGroupDef", "Location")
+        for element in root.iter(tag)
+    }
+    for form in root.iter("FormDef"):  # OpenClinica's versions of one form belong together
+        if form.find("FormDetails") is not None:
+            titles[form.get("OID")] = form.get("Name", "").rpartition(" - ")[0] or form.get("Name", "")
+    studies = {study.get("OID"): study.findtext("*/StudyName", "").strip() for study in root.iter("Study")}
+    parent = next(iter(studies.values()), "")
+    repeating = {group.get("OID") for group in root.iter("ItemGroupDef") if group.get("Repeating") == "Yes"}
+    tables: dict[str, Rows] = {}
+    people: Rows = {}
+    for data in root.iter("ClinicalData"):
+        study_site = studies.get(data.get("StudyOID"), "").removeprefix(parent).strip(" -")
+        for subject in _subjects(data):
+            place = next((ref.get("LocationOID") for ref in subject.findall("SiteRef")), None)
+            person = _subject_id(subject), titles.get(place, place) or study_site or _audit_site(subject, titles)
+            groups = subject.findall("SubjectGroupData")
+            people[person] = {g.get("StudyGroupClassName", "Group"): g.get("StudyGroupName", "") for g in groups}
+            for event, form in _forms(subject):
+                if _is_deleted(event) or _is_deleted(form):
+                    continue
+                when = titles.get(event.get("StudyEventOID"), event.get("StudyEventOID", ""))
+                title = titles.get(form.get("FormOID")) or form.get("FormOID", "")
+                for group in form.findall("ItemGroupData"):
+                    keys, name = [event.get("StudyEventRepeatKey"), form.get("FormRepeatKey")], title
+                    if (oid := group.get("ItemGroupOID")) in repeating:
+                        keys, name = [*keys, group.get("ItemGroupRepeatKey")], f"{title}: {titles[oid]}"
+                    row = (*person, when, ".".join(filter(None, keys)))
+                    _enter(tables.setdefault(name, {}), row, group, form, event)
+                    if event.get("StartDate") and oid not in repeating:
+                        tables[name][row]["event_date"] = event.get("StartDate", "")
+    yield _sheet(file, "Subjects", people, items, 2)
+    for name, rows in tables.items():
+        yield _sheet(file, name, {place: row for place, row in rows.items() if any(row.values())}, items, 4)
+
+
+def _subject_id(subject: Element) -> str:
+    """The identifier that people use, rather than the system's own key."""
+    typed = subject.find(".//*[@ItemOID='FF.SUBJID']") if "StudySubjectID" not in subject.attrib else None
+    own = tidy(typed.text or "") if typed is not None else subject.get("StudySubjectID")
+    return own or subject.get("SubjectKey", "")
+
+
+def _audit_site(subject: Element, titles: dict[str | None, str]) -> str:
+    return next((titles.get(ref.get("LocationOID"), "") for ref in subject.iter("LocationRef")), "")
+
+
+def _sheet(file: InputFile, name: str, rows: Rows, items: dict[str, tuple[str, Field]], width: int) -> Sheet:
+    context = list(_CONTEXT)[:width]
+    used = dict.fromkeys(oid for row in rows.values() for oid in row if not _SECUTRIAL_BOOKKEEPING.match(oid))
+    oids = [*(oid for oid in items if oid in used), *(oid for oid in used if oid not in items)]
+    described = [items.get(oid, (oid, Field(context=oid == "event_date"))) for oid in oids]
+    taken = Counter([*context, *(own for own, _ in described)])
+    names = [own if taken[own] == 1 else oid for oid, (own, _) in zip(oids, described, strict=True)]
+    cells = _frame(file, rows, context, oids, names)
+    fields = {column: Field(label=_CONTEXT[column], context=True) for column in context}
+    for column, (_, about) in zip(names, described, strict=True):
+        fields[column] = replace(about, form=name)
+        if about.several:
+            cells[column] = cells[column].str.replace(",", ";")
+    return Sheet(file.name, name, cells, fields, system="ODM", in_workbook=True)

@@ -1,0 +1,130 @@
+"""REDCap exports. A label export is turned back into the raw one, so that one mapping serves both."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from feasibility.intake.formats.redcap_dictionary import Dictionary, box_column, names_for_labels, read_dictionary
+from feasibility.intake.names import Spellings, key, without_arm
+from feasibility.intake.sheet import Field, Sheet, each_distinct, with_checkboxes
+
+EVENT, FORM = "redcap_event_name", "redcap_repeat_instrument"
+INSTANCE, SITE = "redcap_repeat_instance", "redcap_data_access_group"
+MISSING_CODES = ("NI", "INV", "UNK", "NASK", "ASKU", "NAV", "MSK", "NA", "NAVU", "NP", "QS", "QI", "TRC", "UNC")
+
+_OWN_LABELS = {EVENT: "Event Name", FORM: "Repeat Instrument", INSTANCE: "Repeat Instance", SITE: "Data Access Group"}
+_BOOKKEEPING = re.compile(
+    r"^redcap_|_complete$|_timestamp$|^(?:Complete\?|Repeat Inst\w+|Event Name|Data Access Group)$"
+)
+_MISSING = re.compile(r"(?:{0})|.* \((?:{0})\)".format("|".join(MISSING_CODES)))
+
+
+def interpret(sheets: list[Sheet], study_dictionary: Dictionary) -> tuple[list[Sheet], list[str]]:
+    """`study_dictionary` stands in for a project that was made from it and sends none."""
+    dictionaries = {sheet: found for sheet in sheets if (found := read_dictionary(sheet)) is not None}
+    kept, raw, labelled, notes = [], [], [], []
+    for sheet in sheets:
+        if sheet in dictionaries:
+            continue
+        marked = _is_marked(sheet)
+        offered = [(found, 0.5) for found in dictionaries.values()] + ([(study_dictionary, 0.8)] if marked else [])
+        dictionary, names, has_labels = _best_fit(sheet, [] if sheet.system else offered)
+        if not (dictionary or marked):
+            kept.append(sheet)
+            continue
+        if not dictionary and not sheet.system:
+            notes.append(f"{sheet.title} is from REDCap but came without its data dictionary. Add it, for the labels.")
+        names |= {column: name for name, label in _OWN_LABELS.items() if (column := sheet.find(label))}
+        (labelled if has_labels else raw).append(_described(_renamed(sheet, names), dictionary, has_labels))
+    for sheet in labelled:
+        if twin := next((other for other in raw if _same_records(sheet, other)), None):
+            notes.append(f"{sheet.title} has the same records as {twin.title}, which was used.")
+        else:
+            kept.append(sheet)
+    return [*raw, *kept], notes
+
+
+def _is_marked(sheet: Sheet) -> bool:
+    if sheet.system:
+        return sheet.system == "REDCap"
+    own = any(map(sheet.find, (*_OWN_LABELS, "Repeat Instrument", "Data Access Group")))
+    status = sheet.find("record_id") and any(re.search(r"_complete$|^Complete\?$", str(c)) for c in sheet.cells)
+    return own or bool(status)
+
+
+def _best_fit(sheet: Sheet, dictionaries: list[tuple[Dictionary, float]]) -> tuple[Dictionary, dict[str, str], bool]:
+    """The first dictionary that describes its share of the columns, their names in it, and whether they are labels."""
+    for dictionary, share in dictionaries:
+        columns = [
+            column
+            for name, about in dictionary.items()
+            for column in ([box_column(name, code) for code in about.choices] if about.several else [name])
+        ]
+        spelt = {key(column): column for column in columns}
+        exact = set(columns)
+        by_name = {str(c): c if c in exact else spelt[key(str(c))] for c in sheet.cells if key(str(c)) in spelt}
+        by_label = names_for_labels(sheet, dictionary)
+        has_labels = len(by_label) > len(by_name) or any(sheet.header(str(c)) == "Complete?" for c in sheet.cells)
+        names = by_label if has_labels else by_name
+        entered = [str(column) for column in sheet.cells if not _BOOKKEEPING.search(sheet.header(str(column)))]
+        if next(iter(dictionary), None) in names.values() and len(names.keys() & entered) > share * len(entered):
+            return dictionary, {column: str(name) for column, name in names.items()}, has_labels
+    return {}, {}, False
+
+
+def _renamed(sheet: Sheet, names: dict[str, str]) -> Sheet:
+    taken = set(sheet.cells.columns) - set(names)
+    names = {old: new for new, old in {new: old for old, new in reversed(names.items())}.items() if new not in taken}
+    fields = {old: about for old, about in sheet.fields.items() if old not in names}
+    fields |= {new: replace(sheet.about(old), header=sheet.header(old), repeats="") for old, new in names.items()}
+    return replace(sheet, cells=sheet.cells.rename(columns=names), fields=fields, system="REDCap")
+
+
+def _described(sheet: Sheet, dictionary: Dictionary, has_labels: bool) -> Sheet:
+    cells, fields = {}, {}
+    for position, column in enumerate(map(str, sheet.cells)):
+        about, values = sheet.about(column), sheet.cells[column].to_numpy()
+        about = replace(dictionary.get(column, about), header=about.header)
+        if position == 0 or column in _OWN_LABELS:
+            events = {event: without_arm(event) for event in set(values)} if column == EVENT else {}
+            about = Field(about.label or _OWN_LABELS.get(column, ""), about.header, events, context=True)
+        else:
+            values = _codes(values, about, has_labels)
+        cells[column], fields[column] = values, about
+    sheet = replace(sheet, cells=pd.DataFrame(cells, sheet.cells.index), fields=fields)
+    for name, boxes in _checkboxes(sheet).items():
+        first = sheet.about(next(iter(boxes.values())))
+        about = dictionary.get(name, first)
+        codes = {box_column(name, code): code for code in about.choices}
+        ticks = {codes.get(column, code): column for code, column in boxes.items()}
+        unanswered = [column for code, column in ticks.items() if column not in codes and code.upper() in MISSING_CODES]
+        sheet.cells[unanswered] = ""
+        header = first.header.partition(" (choice=")[0] if has_labels else ""
+        sheet = with_checkboxes(sheet, name, ticks, replace(about, header=header))
+    return sheet
+
+
+def _codes(values: object, about: Field, has_labels: bool) -> object:
+    by_label = {label: code for code, label in reversed(list(about.choices.items()))} if has_labels else {}
+    spellings = Spellings(about.choices.items() if has_labels else ())
+
+    def code(text: str) -> str:
+        found = by_label.get(text) or spellings.find(text) or text
+        return "" if found not in about.choices and len(text) < 80 and _MISSING.fullmatch(text) else found
+
+    return each_distinct(values, code)
+
+
+def _checkboxes(sheet: Sheet) -> dict[str, dict[str, str]]:
+    boxes: dict[str, dict[str, str]] = {}
+    for column in map(str, sheet.cells):
+        if box := re.fullmatch(r"(\w+?)___(\w+)", column) or re.fullmatch(r"(.+) \(choice=(.+)\)", column):
+            boxes.setdefault(box[1], {})[re.sub(r"^_(?=\d)", "-", box[2])] = column
+    return boxes
+
+
+def _same_records(one: Sheet, other: Sheet) -> bool:
+    shared = set(one.cells.columns) & set(other.cells.columns)
+    same_people = list(one.cells.iloc[:, 0]) == list(other.cells.iloc[:, 0])
+    return same_people and len(shared) > 0.9 * len(one.cells.columns)

@@ -1,0 +1,103 @@
+"""Excel and OpenDocument workbooks: a sheet to a table."""
+
+import io
+import re
+import zipfile
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import date, datetime, time
+from typing import Any
+
+from feasibility.errors import InputError
+from feasibility.intake import limits
+from feasibility.intake.files import ZIP_FAULTS, InputFile
+from feasibility.intake.numbers import as_text
+from feasibility.intake.sheet import Sheet, header_position, sheet_from_rows
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DOCUMENTS = {".doc", ".docx", ".odt", ".ppt", ".pptx", ".odp", ".msg"}
+_FILLED_CELL = rb'<(?:\w+:)?c [^>]*?\br="%s"[^>]*(?<!/)>'
+_MAC_EPOCH = re.compile(rb'date1904="(?:1|true)"|date-value="1904-01-01"|\x22\x00\x02\x00\x01\x00\x0e\x00')
+
+Span = tuple[tuple[int, int], tuple[int, int]]
+
+
+def is_workbook(file: InputFile) -> bool:
+    return file.content.startswith((_ZIP, _OLE)) and file.suffix not in _DOCUMENTS
+
+
+def read(file: InputFile, known: Collection[str]) -> list[Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+
+    encrypted = InputError(f"{file.name} is encrypted. Open it with its password, and save a copy without one.")
+    if file.content.startswith(_OLE) and "EncryptedPackage".encode("utf-16-le") in file.content:
+        raise encrypted
+    sheets = []
+    try:
+        epoch = date(1904, 1, 1) if _vetted_counts_from_1904(file) else date(1899, 12, 30)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+        for about in book.sheets_metadata:
+            if about.typ != SheetTypeEnum.WorkSheet:
+                continue
+            page = book.get_sheet_by_name(about.name)
+            limits.check_shape(file.name, page.total_height, page.total_width)
+            rows = [[c if type(c) is str else _text(c) for c in row] for row in page.to_python(skip_empty_area=False)]
+            _spread_merged(rows, page.merged_cell_ranges or [], known)
+            sheet = sheet_from_rows(file.name, about.name, rows, known)
+            sheets.append(replace(sheet, epoch=epoch, in_workbook=True))
+    except PasswordError as error:
+        raise encrypted from error
+    except (CalamineError, *ZIP_FAULTS) as error:
+        raise InputError(f"{file.name} is damaged, or is not a workbook. Save it again as xlsx or CSV.") from error
+    return sheets
+
+
+def _vetted_counts_from_1904(file: InputFile) -> bool:
+    """Refuses what would harm the reader, and says whether serial dates count from 1904."""
+    if not file.content.startswith(_ZIP):
+        return bool(_MAC_EPOCH.search(file.content[:20_000]))
+    found = False
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        for member in archive.infolist():
+            if member.filename.endswith(".xml"):
+                with archive.open(member) as stream:
+                    part = stream.read(member.file_size + 1)
+                if b"<!ENTITY" in part:
+                    raise InputError(f"{file.name} declares XML entities, which are not read. Save it again as xlsx.")
+                if "worksheets/" in member.filename:
+                    _check_extent(file.name, part)
+                elif member.filename.endswith(("workbook.xml", "content.xml")):
+                    found = found or bool(_MAC_EPOCH.search(part))
+    return found
+
+
+def _check_extent(name: str, part: bytes) -> None:
+    """The reader makes room for the whole rectangle, so one far-off cell could use up the memory."""
+    letters = set(re.findall(_FILLED_CELL % rb"([A-Z]{2,3})\d+", part))
+    columns = max((sum((c - 64) * 26**i for i, c in enumerate(reversed(text))) for text in letters), default=26)
+    rows = max(map(int, re.findall(_FILLED_CELL % rb"[A-Z]+(\d{4,9})", part)), default=1)
+    limits.check_shape(name, rows, columns)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return as_text(cell if cell.is_integer() else float(f"{cell:.15g}"))  # the digits that Excel shows
+    if isinstance(cell, datetime):
+        return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ", "seconds")
+    return str(cell)
+
+
+def _spread_merged(rows: list[list[str]], merged: list[Span], known: Collection[str]) -> None:
+    """A cell merged downwards stands in each of its rows; one merged across repeated headers tells them apart."""
+    for (top, left), (bottom, _) in merged:
+        for row in rows[top + 1 : bottom + 1]:
+            if left < len(row):
+                row[left] = rows[top][left]
+    if not merged or not (position := header_position(rows, known)):
+        return
+    header = list(rows[position])
+    for (top, left), (bottom, right) in merged:
+        if bottom == position - 1:
+            for column in range(left, min(right + 1, len(header))):
+                if header[column] and header.count(header[column]) > 1:
+                    rows[position][column] = f"{rows[top][left]} {header[column]}"

@@ -1,0 +1,60 @@
+"""Keeping names, contact details and health service numbers out of the extract."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+from feasibility.intake.names import key, listed, words
+from feasibility.intake.sheet import Sheet
+from feasibility.intake.values import YES_NO, is_no_answer
+
+_WHOSE = r"(?:(?:patient|participant|subject|client|pt|pat|ppt|carer|gp|contact|home|work|nok|next of kin)s? ?(?:s )?)"
+_NAMED = re.compile(
+    rf"{_WHOSE}*(?:(?:first|last|middle|full|given|family|maiden|preferred|sur|fore|f|l) ?)?names?(?: \d)?"
+    rf"|{_WHOSE}*(?:initials|next of kin|(?:postal |street )?address(?: line)?(?: \d)?|contact details|street)"
+    r"|(?:.* )?(?:surname|forenames?|(?:first|last) ?name|dob|d o b|date of birth|birth ?date|post ?code|zip ?code)"
+    r"|(?:.* )?(?:e ?mail(?: address)?|mrn|ssn|(?:nhs|chi|hospital|medical record|social security) ?(?:no|num|number|id))"
+)
+_NUMBERED = re.compile(r"\b(?:(?:tele)?phone|tel|mobile|landline|fax|contact n\w+|nhs|chi)\b")
+_EMAIL = r"(?<![\w.+-])[\w.+-]{1,64}@[\w-]+\.[\w.-]*\w"
+_PHONE = r"(?<![\w.])(?:\+\d\d(?:[ ()-]{0,2}\d){8,11}|\(?0[1-37](?:[ )-]{0,2}\d){9}|\(\d{3}\) ?\d{3}-\d{4})(?!\w)"
+_POSTCODE = r"[A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}"
+_NHS_NUMBER = r"\b\d{3}[ -]?\d{3}[ -]?\d{4}\b"
+_CONTACT = re.compile(f"{_EMAIL}|{_PHONE}|{_POSTCODE}")
+_SAMPLE = 200  # distinct values
+
+
+def without_identifiers(sheet: Sheet, expected: Collection[str]) -> tuple[Sheet, list[str]]:
+    """`expected` has the keys of the study's own columns, whose names alone never condemn them."""
+    dropped = [column for column in map(str, sheet.cells) if _identifies(sheet, column, key(column) in expected)]
+    if not dropped:
+        return sheet, []
+    note = f"Dropped from {sheet.title}, as they identify people: {listed(map(sheet.header, dropped), most=40)}."
+    return replace(sheet, cells=sheet.cells.drop(columns=dropped), dropped=tuple(dropped)), [note]
+
+
+def _identifies(sheet: Sheet, column: str, expected: bool) -> bool:
+    about = sheet.about(column)
+    if about.identifier or about.choices:
+        return about.identifier
+    values = [text for text in sheet.cells[column].unique()[:_SAMPLE] if not is_no_answer(text)]
+    contacts = sum(bool(_CONTACT.fullmatch(text)) for text in values if len(text) < 100)
+    if contacts > len(values) / 2 or (len(values) > 1 and sum(map(_is_nhs_number, values)) > 0.8 * len(values)):
+        return True
+    if expected or (values and all(text.lower() in YES_NO for text in values)):
+        return False
+    titles = [" ".join(words(text[:100])) for text in (sheet.header(column), about.label)]
+    long_numbers = any(len(re.findall(r"\d", text)) >= 9 and not re.match(r"\d+[-/]\d+[-/]", text) for text in values)
+    return any(_NAMED.fullmatch(title) or (long_numbers and _NUMBERED.search(title)) for title in titles)
+
+
+def _is_nhs_number(text: str) -> bool:
+    """Ten digits, the last being the modulus 11 check digit."""
+    digits = re.findall(r"\d", text) if re.fullmatch(_NHS_NUMBER, text) else []
+    return bool(digits) and sum(int(digit) * (10 - place) for place, digit in enumerate(digits)) % 11 == 0
+
+
+def redacted(text: str) -> str:
+    """Free text without the email addresses, telephone numbers and NHS numbers typed into it."""
+    text = re.sub(f"{_EMAIL}|{_PHONE}", "[removed]", text)
+    return re.sub(_NHS_NUMBER, lambda found: "[removed]" if _is_nhs_number(found[0]) else found[0], text)

@@ -1,0 +1,153 @@
+"""Applying feeds: sheets become the extract's tables, still as text."""
+
+import difflib
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from functools import cache
+
+import pandas as pd
+
+from feasibility.intake.feeds import Layout, plain_feeds, sheet_for
+from feasibility.intake.names import Spellings, key, listed, quoted
+from feasibility.intake.numbers import number
+from feasibility.intake.sheet import Field, Sheet, each_distinct
+from feasibility.intake.table import Piece, Table
+from feasibility.intake.values import YES_NO, is_blank, is_no_answer
+from feasibility.study.layout import Column, TableLayout
+from feasibility.study.source import Feed, Source
+from feasibility.trial.extract import Query
+
+_WHOSE = ("participant_id", "screening_id", "site")
+
+
+def map_tables(sheets: Sequence[Sheet], tables: Layout, source: Source) -> tuple[dict[str, Table], list[Query]]:
+    """The tables that the sheets fill, and queries on whatever the mapping names and the sheets lack."""
+    found = [(feed, sheet_for(feed, sheets)) for feed in source.feeds]
+    pairs = [(feed, sheet) for feed, sheet in found if sheet]
+    used = {sheet for _, sheet in pairs}
+    # A mapping does not stand in the way of files that are already in the extract's own layout.
+    free = [sheet for sheet in sheets if sheet not in used]
+    plain = plain_feeds(tables, [name for name in tables if all(feed.table != name for feed, _ in pairs)], free)
+    supplied = {feed.table for feed, _ in plain}
+    queries = [_lost_sheet(feed, tables) for feed, sheet in found if used and not sheet and feed.table not in supplied]
+    shares = Counter(sheet for _, sheet in pairs + plain)
+    pieces: dict[str, list[Piece]] = {name: [] for name in tables}
+    for feed, sheet in pairs + plain:
+        queries += _lost_columns(feed, sheet, tables[feed.table])
+        if all(map(sheet.find, feed.where)):
+            pieces[feed.table].append(_piece(feed, sheet, tables[feed.table], source.missing, shares[sheet] > 1))
+    return {name: Table(tables[name], own) for name, own in pieces.items() if own}, list(dict.fromkeys(queries))
+
+
+def _lost_sheet(feed: Feed, tables: Layout) -> Query:
+    what = quoted(feed.sheet) if feed.sheet else f"with {listed(map(quoted, feed.columns.values()), most=4)}"
+    message = f"The sheet {what}, mapped to {tables[feed.table].label}, is not in the export. Add it, or map again."
+    return Query(
+        "error" if feed.table == "participants" else "query", feed.table, None, "", "", "missing_table", message
+    )
+
+
+def _lost_columns(feed: Feed, sheet: Sheet, table: TableLayout) -> list[Query]:
+    queries = []
+    spare = [column for column in map(str, sheet.cells) if column not in feed.columns.values()]
+    for field, name in (*feed.columns.items(), *(("", name) for name in feed.where)):
+        if sheet.find(name):
+            continue
+        if key(name) in map(key, sheet.dropped):
+            cause = "was dropped because it identifies people. Map another column, or unflag it in the dictionary"
+        else:
+            close = difflib.get_close_matches(name, spare, n=1, cutoff=0.7)
+            hint = f" Has it become {quoted(close[0])}?" if close else ""
+            cause = f"is no longer in the export.{hint} Export it again, or change the mapping"
+        use = f"mapped to {table.columns[field].label}" if field else f"which chooses the rows of {table.label}"
+        essential = not field or table.columns[field].required or field == "arm"
+        message = f"The column {quoted(name)}, {use}, {cause}."
+        queries.append(
+            Query(
+                "error" if essential else "query",
+                table.name,
+                None,
+                "",
+                name,
+                "missing_column",
+                message,
+                sheet.title,
+                field=field,
+            )
+        )
+    return queries
+
+
+def _piece(feed: Feed, sheet: Sheet, table: TableLayout, missing: Collection[str], shared: bool) -> Piece:
+    keep = pd.Series(True, sheet.cells.index)
+    for name, wanted in feed.where.items():
+        keep &= _among(sheet, str(sheet.find(name)), wanted)
+    cells = sheet.cells[keep] if feed.where else sheet.cells
+    columns = {field: found for field, name in feed.columns.items() if (found := sheet.find(name))}
+    text = pd.DataFrame(
+        {
+            field: _translated(cells[name], table.columns[field], sheet.about(name), feed.codes.get(field, {}), missing)
+            for field, name in columns.items()
+        },
+        cells.index,
+    )
+    partial = bool(sheet.system or feed.values or shared)
+    chosen_by_answer = any(not sheet.about(str(sheet.find(name))).context for name in feed.where)
+    own = [field for field, name in columns.items() if field not in _WHOSE and not sheet.about(name).context]
+    if partial and own and not (chosen_by_answer and not table.unique):
+        # Such a sheet has a row for each person or event, whether or not this part of it was filled in.
+        filled = [~each_distinct(text[field], is_blank).astype(bool) for field in own]
+        text = text[pd.DataFrame(filled).any().to_numpy()] if len(text) else text
+    return Piece(table.name, sheet, text.assign(**feed.values), columns, partial)
+
+
+def _among(sheet: Sheet, column: str, wanted: Sequence[str]) -> pd.Series:
+    spellings = Spellings((text, text) for text in wanted)
+    answers = {YES_NO.get(text.lower()) for text in wanted if not text.isdecimal()} - {None}
+
+    def matches(code: str) -> bool:
+        label = sheet.meaning(column, code)
+        same_answer = YES_NO.get(label.lower()) in answers
+        return same_answer or any(spellings.find(text) is not None for text in (code, label))
+
+    return pd.Series(each_distinct(sheet.cells[column], matches).astype(bool), sheet.cells.index)
+
+
+def _translated(
+    cells: pd.Series, column: Column, about: Field, codes: dict[str, str], missing: Collection[str]
+) -> object:
+    if not (codes or about.choices or missing):
+        return cells.to_numpy()
+    return each_distinct(cells, translator(column, about, codes, missing))
+
+
+def translator(column: Column, about: Field, codes: dict[str, str], missing: Collection[str]) -> Callable[[str], str]:
+    """Turns a sheet's code into the text that the table's column expects."""
+    mapped = Spellings((code, code) for code in codes)
+    absent = Spellings((code, code) for code in (() if column.kind == "id" else missing))
+    known = Spellings(column.choices)
+    answers = [label for label in about.choices.values() if not is_no_answer(label)]
+    labels_are_scores = bool(answers) and all(number(label) is not None for label in answers)
+
+    @cache
+    def one(code: str) -> str:
+        label = about.choices.get(code) or code
+        if (found := mapped.find(code)) is not None or (found := mapped.find(label)) is not None:
+            return codes[found]
+        if absent.find(code) is not None or absent.find(label) is not None:
+            return ""
+        match column.kind:
+            case "number" | "date":
+                return label if labels_are_scores or (label != code and is_no_answer(label)) else code
+            case "choice" if not code.isdecimal():
+                return code if known.find(label) is None and known.find(code) else label
+            case "id" if column.name != "site":
+                return code
+            case "yes_no" if label.lower() not in YES_NO and not is_no_answer(label):
+                return next(
+                    (word for word in ("yes", "no") if label.lower().startswith((f"{word},", f"{word} "))), label
+                )
+        return label
+
+    several = about.several or column.kind == "multiple"
+    return (lambda text: ";".join(one(part.strip()) for part in text.split(";"))) if several else one
