@@ -1,0 +1,132 @@
+"""Managing people."""
+
+import re
+
+import sqlalchemy as sa
+
+from feasibility.errors import InputError
+from feasibility.store import audit, passwords, people, schema, sessions
+from feasibility.store.database import Store
+from feasibility.store.passwords import Link
+from feasibility.store.people import OWNER, ROLES, Grant, Person, Refused, require_administrator
+
+_ACCOUNT = schema.accounts.c
+
+
+def any_exist(store: Store) -> bool:
+    with store.reading() as db:
+        return db.scalar(sa.select(_ACCOUNT.email).limit(1)) is not None
+
+
+def listed(store: Store, actor: Person, trial: str | None = None) -> list[Person]:
+    """Those with rights in a trial, or with no trial everyone."""
+    with store.reading() as db:
+        require_administrator(db, actor, trial)
+        return [person for person in people.everyone(db) if trial is None or trial in person.grants]
+
+
+def first_administrator(store: Store, email: str, name: str = "") -> Link:
+    """For the command line. It also lets an administrator who is locked out back in."""
+    with store.writing() as db:
+        person = _found_or_added(db, OWNER, email, name)
+        _set_administrator(db, OWNER, person, True)
+        return _link(db, OWNER, person)
+
+
+def invite(store: Store, actor: Person, email: str, name: str, trial: str | None, grant: Grant) -> Link | None:
+    """Add someone, or give rights to someone already here. Only a new account gets a link."""
+    with store.writing() as db:
+        actor = require_administrator(db, actor, trial)
+        is_new = people.find(db, email.strip().lower()) is None
+        person = _found_or_added(db, actor, email, name)
+        if trial:
+            _set_grant(db, actor, person, trial, grant)
+        return _link(db, actor, person) if is_new else None
+
+
+def set_grant(store: Store, actor: Person, email: str, trial: str, grant: Grant) -> None:
+    with store.writing() as db:
+        _set_grant(db, require_administrator(db, actor, trial), _known(db, email), trial, grant)
+
+
+def set_administrator(store: Store, actor: Person, email: str, administrator: bool) -> None:
+    with store.writing() as db:
+        _set_administrator(db, require_administrator(db, actor), _known(db, email), administrator)
+
+
+def may_reset(actor: Person, person: Person) -> bool:
+    """Whoever holds a link can become that person, so it must open no trial that they do not administer."""
+    within = bool(person.grants) and all(map(actor.administers, person.grants)) and not person.administrator
+    return actor.administrator or within
+
+
+def new_link(store: Store, actor: Person, email: str) -> Link:
+    with store.writing() as db:
+        actor, person = people.afresh(db, actor), _known(db, email)
+        if not may_reset(actor, person):
+            raise Refused("Only an administrator of the whole service can make a link for this person.")
+        return _link(db, actor, person)
+
+
+def remove(store: Store, actor: Person, email: str) -> None:
+    with store.writing() as db:
+        actor, person = require_administrator(db, actor), _known(db, email)
+        _set_administrator(db, actor, person, False)
+        sessions.end_all(db, email)
+        for table in (schema.links, schema.grants, schema.accounts):
+            db.execute(table.delete().where(table.c.email == email))
+        audit.note(db, actor.email, "Removed a person", email)
+
+
+def _known(db: sa.Connection, email: str) -> Person:
+    if not (person := people.find(db, email)):
+        raise InputError(f"There is no account for {email}. It may just have been removed.")
+    return person
+
+
+def _found_or_added(db: sa.Connection, actor: Person, email: str, name: str) -> Person:
+    email = email.strip().lower()
+    if not (re.fullmatch(r"[^@\s<>,;]+@[^@\s<>,;]+", email) and email.isprintable() and len(email) < 255):
+        raise InputError(f"'{email}' is not an email address. Give one such as name@example.org.")
+    if not people.find(db, email):
+        db.execute(schema.accounts.insert().values(email=email, name=name.strip() or email, administrator=False))
+        audit.note(db, actor.email, "Added a person", email)
+    return _known(db, email)
+
+
+def _link(db: sa.Connection, actor: Person, person: Person) -> Link:
+    audit.note(db, actor.email, "Made a reset link" if person.has_password else "Made an invitation", person.email)
+    return passwords.new_link(db, person)
+
+
+def _set_grant(db: sa.Connection, actor: Person, person: Person, trial: str, grant: Grant) -> None:
+    if grant.role not in (None, *ROLES):
+        raise InputError(f"'{grant.role}' is not a role. Choose from: {', '.join(ROLES)}.")
+    before = person.grants.get(trial, Grant())
+    if grant == before:
+        return
+    db.execute(schema.grants.delete().filter_by(email=person.email, trial=trial))
+    if grant != Grant():
+        db.execute(schema.grants.insert().values(email=person.email, trial=trial, **vars(grant)))
+    ranks = (None, *ROLES)
+    if ranks.index(grant.role) < ranks.index(before.role) or grant.administers < before.administers:
+        sessions.end_all(db, person.email)  # their open pages and download links were made for the wider rights
+    audit.note(
+        db, actor.email, "Changed rights", f"{person.email}: from {in_words(before)} to {in_words(grant)}", trial
+    )
+
+
+def in_words(grant: Grant) -> str:
+    return " and ".join(filter(None, (grant.role, "administrator" if grant.administers else None))) or "none"
+
+
+def _set_administrator(db: sa.Connection, actor: Person, person: Person, administrator: bool) -> None:
+    if administrator == person.administrator:
+        return
+    if not administrator:
+        if len(people.everyone(db, _ACCOUNT.administrator)) == 1:
+            raise InputError(f"{person.name} is the only administrator. Make someone else one first.")
+        sessions.end_all(db, person.email)
+    db.execute(schema.accounts.update().where(_ACCOUNT.email == person.email).values(administrator=administrator))
+    state = "now" if administrator else "no longer"
+    audit.note(db, actor.email, "Changed rights", f"{person.email}: {state} an administrator of the whole service")

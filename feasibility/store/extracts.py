@@ -1,0 +1,128 @@
+"""Publishing, opening and retracting extracts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+
+import sqlalchemy as sa
+
+from feasibility.errors import InputError
+from feasibility.store import audit, packing, redaction, schema, trials, versions, withdrawals
+from feasibility.store.database import Store, next_number, now
+from feasibility.store.people import Person, Refused, require
+from feasibility.study.study import Study
+from feasibility.trial.extract import Extract
+
+_EXTRACT = schema.extracts.c
+
+
+@dataclass(frozen=True)
+class Published:
+    """What is known of an extract without opening it."""
+
+    trial: str
+    number: int
+    study_version: int  # the one it was read under
+    cut: date
+    files: tuple[tuple[str, str], ...]
+    row_counts: Mapping[str, int]
+    fingerprint: str
+    published_at: datetime
+    published_by: str
+    retracted_at: datetime | None = None
+    retracted_by: str | None = None
+    retraction_reason: str | None = None
+
+
+def listed(store: Store, actor: Person, trial: str) -> list[Published]:
+    """The newest is first. No table is loaded."""
+    with store.reading() as db:
+        require(db, actor, trial, "viewer")
+        return _found(db, trial=trial)
+
+
+def load(store: Store, actor: Person, trial: str, number: int) -> Extract:
+    """The extract as published, less the data of anyone who, as another extract tells, withdrew all of theirs."""
+    with store.reading() as db:
+        person = require(db, actor, trial, "viewer")
+        published = _one(db, trial, number)
+        if published.retracted_at and not person.is_at_least("manager", trial):
+            raise Refused(f"Extract {number} has been retracted.")
+        packed = db.execute(sa.select(schema.contents.c.packed).filter_by(trial=trial, extract=number)).scalar_one()
+        study = versions.of_trial(db, trial)[published.study_version - 1].study
+        withdrawn = withdrawals.in_force(db, trial)
+    extract = packing.unpack(packed, published.files)
+    return with_withdrawals(extract, study, list(withdrawn.values()))
+
+
+def with_withdrawals(extract: Extract, study: Study, in_force: list[withdrawals.Withdrawal]) -> Extract:
+    own = redaction.withdrawn_in(extract, date.today())
+    return redaction.redact(extract, study, {w.participant: w.date for w in in_force if w.participant not in own})
+
+
+def publish(
+    store: Store, actor: Person, trial: str, extract: Extract, study: Study, cut: date, *, seen: int, reason: str = ""
+) -> Published:
+    """All or nothing. `seen` is the trial's revision at the preview; `reason` is needed if the study has changed."""
+    with store.writing() as db:
+        actor = require(db, actor, trial, "manager")
+        if db.scalar(sa.select(schema.trials.c.revision).filter_by(slug=trial)) != seen:
+            raise InputError(
+                "Someone else published an extract or changed this trial while you were checking yours, so nothing "
+                "was published. Read the preview again before you confirm."
+            )
+        return _add(db, actor, trial, extract, study, cut, reason)
+
+
+def publish_first(store: Store, actor: Person, extract: Extract, study: Study, cut: date) -> Published:
+    """Create a trial together with its first extract."""
+    with store.writing() as db:
+        return _add(db, actor, trials.add(db, actor, study, "manager"), extract, study, cut, "")
+
+
+def retract(store: Store, actor: Person, trial: str, number: int, reason: str) -> None:
+    if not reason.strip():
+        raise InputError("Give a reason. The committee will see it in the history.")
+    with store.writing() as db:
+        actor = require(db, actor, trial, "manager")
+        if _one(db, trial, number).retracted_at:
+            raise InputError(f"Extract {number} has already been retracted.")
+        marks = {"retracted_at": now(), "retracted_by": actor.name, "retraction_reason": reason.strip()}
+        db.execute(schema.extracts.update().filter_by(trial=trial, number=number).values(marks))
+        versions.revise(db, trial)
+        audit.note(db, actor.email, "Retracted an extract", f"Extract {number}: {reason.strip()}", trial)
+
+
+def _add(
+    db: sa.Connection, actor: Person, trial: str, extract: Extract, study: Study, cut: date, reason: str
+) -> Published:
+    if any(query.severity == "error" for query in extract.queries):
+        raise InputError("This extract has errors, so it cannot be published. Correct them and upload it again.")
+    version = versions.add(db, actor, trial, study, reason)
+    number = next_number(db, schema.extracts, _EXTRACT.trial == trial)
+    counts = {name: len(table) for name, table in extract.tables.items()}
+    published = Published(
+        trial, number, version.number, cut, extract.files, counts, packing.fingerprint(extract), now(), actor.name
+    )
+    known = withdrawals.in_force(db, trial)
+    kept = redaction.redact(extract, study, {person: w.date for person, w in known.items() if w.erased})
+    key = {"trial": trial, "extract": number}
+    db.execute(schema.extracts.insert().values(vars(published)))
+    db.execute(schema.contents.insert().values(**key, packed=packing.pack(kept)))
+    for person, day in redaction.withdrawn_in(extract, cut).items():
+        db.execute(schema.withdrawals.insert().values(**key, participant=person, date=day))
+    versions.revise(db, trial)
+    detail = f"Extract {number}, cut {cut.day} {cut:%b %Y}, checksum {extract.checksum}"
+    audit.note(db, actor.email, "Published an extract", detail, trial)
+    return published
+
+
+def _found(db: sa.Connection, **key: object) -> list[Published]:
+    rows = db.execute(sa.select(schema.extracts).filter_by(**key).order_by(_EXTRACT.number.desc())).mappings()
+    return [Published(**{**row, "files": tuple(map(tuple, row["files"]))}) for row in rows]
+
+
+def _one(db: sa.Connection, trial: str, number: int) -> Published:
+    if not (found := _found(db, trial=trial, number=number)):
+        raise InputError(f"This trial has no extract {number}. Choose one from its history.")
+    return found[0]

@@ -1,0 +1,45 @@
+"""An extract's tables, queries and notes as bytes: a zip of Parquet and JSON, which other programs can read too."""
+
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import asdict
+
+import pandas as pd
+
+from feasibility.store.database import StoreError
+from feasibility.trial.extract import Extract, Query
+
+_ABOUT = "extract.json"
+
+
+def pack(extract: Extract) -> bytes:
+    about = {"tables": list(extract.tables), "queries": list(map(asdict, extract.queries)), "notes": extract.notes}
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr(_ABOUT, json.dumps(about), zipfile.ZIP_DEFLATED)
+        for name, table in extract.tables.items():
+            archive.writestr(f"{name}.parquet", table.to_parquet(index=True), zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def unpack(packed: bytes, files: tuple[tuple[str, str], ...] = ()) -> Extract:
+    try:
+        with zipfile.ZipFile(io.BytesIO(packed)) as archive:
+            about = json.loads(archive.read(_ABOUT))
+            tables = {name: pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet"))) for name in about["tables"]}
+    except (zipfile.BadZipFile, zlib.error, KeyError) as error:
+        raise StoreError("This extract is damaged in the store. Retract it, or restore a backup.") from error
+    return Extract(tables, tuple(Query(**query) for query in about["queries"]), tuple(about["notes"]), files)
+
+
+def fingerprint(extract: Extract) -> str:
+    """The same for the same data, whatever its files' format or the order of its rows and columns."""
+    total = hashlib.sha256()
+    for name in sorted(extract.tables):
+        table = extract.tables[name].sort_index(axis="columns")
+        total.update(json.dumps([name, *table.columns]).encode())
+        total.update(pd.util.hash_pandas_object(table, index=False).sort_values().to_numpy().tobytes())
+    return total.hexdigest()

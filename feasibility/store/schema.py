@@ -1,0 +1,143 @@
+"""The tables as the newest migration leaves them.
+
+Keys are natural or counted under the write lock, so that rows move between databases with no sequence to mend.
+Times are UTC. Tokens are kept only as their SHA-256.
+"""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+
+class Words(sa.TypeDecorator):
+    """Text without the one character that PostgreSQL cannot hold."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Any, dialect: sa.Dialect) -> str | None:
+        return None if value is None else value.replace("\0", "\ufffd")
+
+
+def _needed(name: str, kind: Any) -> sa.Column:
+    return sa.Column(name, kind, nullable=False)
+
+
+def _key(name: str, kind: Any, *references: str) -> sa.Column:
+    return sa.Column(name, kind, *map(sa.ForeignKey, references), primary_key=True, autoincrement=False)
+
+
+def _of_extract() -> tuple[Any, ...]:
+    link = sa.ForeignKeyConstraint(["trial", "extract"], ["extracts.trial", "extracts.number"])
+    return _key("trial", Words), _key("extract", sa.Integer), link
+
+
+metadata = sa.MetaData()
+
+trials = sa.Table(
+    "trials", metadata,
+    _key("slug", Words),
+    _needed("name", Words),
+    _needed("revision", sa.Integer),  # rises with every change to what its extracts show
+    sa.Column("released_at", sa.DateTime),
+    sa.Column("released_by", Words),
+)  # fmt: skip
+
+study_versions = sa.Table(
+    "study_versions", metadata,
+    _key("trial", Words, "trials.slug"),
+    _key("number", sa.Integer),
+    _needed("text", Words),
+    _needed("reason", Words),
+    _needed("saved_at", sa.DateTime),
+    _needed("saved_by", Words),
+)  # fmt: skip
+
+extracts = sa.Table(
+    "extracts", metadata,
+    _key("trial", Words),
+    _key("number", sa.Integer),
+    _needed("study_version", sa.Integer),
+    _needed("cut", sa.Date),
+    _needed("files", sa.JSON),
+    _needed("row_counts", sa.JSON),
+    _needed("fingerprint", Words),
+    _needed("published_at", sa.DateTime),
+    _needed("published_by", Words),
+    sa.Column("retracted_at", sa.DateTime),
+    sa.Column("retracted_by", Words),
+    sa.Column("retraction_reason", Words),
+    sa.ForeignKeyConstraint(["trial", "study_version"], ["study_versions.trial", "study_versions.number"]),
+)  # fmt: skip
+
+contents = sa.Table("contents", metadata, *_of_extract(), _needed("packed", sa.LargeBinary))
+
+withdrawals = sa.Table(
+    "withdrawals", metadata,
+    *_of_extract(),
+    _key("participant", Words),
+    _needed("date", sa.Date),
+)  # fmt: skip
+
+erasures = sa.Table(
+    "erasures", metadata,
+    _key("trial", Words, "trials.slug"),
+    _key("participant", Words),
+    _needed("date", sa.Date),  # of the withdrawal
+)  # fmt: skip
+
+settings = sa.Table(
+    "settings", metadata,
+    _key("trial", Words, "trials.slug"),
+    _key("name", Words),
+    _key("closed", sa.Boolean),
+    _needed("value", sa.JSON),
+)  # fmt: skip
+
+accounts = sa.Table(
+    "accounts", metadata,
+    _key("email", Words),
+    _needed("name", Words),
+    _needed("administrator", sa.Boolean),
+    sa.Column("password_hash", Words),
+    sa.Column("subject", Words),  # the identity provider's own name for the person, fixed at first use
+    sa.Column("signed_in_at", sa.DateTime),
+)  # fmt: skip
+
+grants = sa.Table(
+    "grants", metadata,
+    _key("email", Words, "accounts.email"),
+    _key("trial", Words, "trials.slug"),
+    sa.Column("role", Words),
+    _needed("administers", sa.Boolean),
+)  # fmt: skip
+
+links = sa.Table(
+    "links", metadata,
+    _key("email", Words, "accounts.email"),
+    _needed("token", Words),
+    _needed("expires_at", sa.DateTime),
+)  # fmt: skip
+
+sessions = sa.Table(
+    "sessions", metadata,
+    _key("id", Words),
+    _needed("email", Words),
+    sa.Column("ticket", Words),
+    sa.Column("cookie", Words),
+    _needed("started_at", sa.DateTime),
+    _needed("seen_at", sa.DateTime),
+    _needed("ended", sa.Boolean),
+)  # fmt: skip
+
+attempts = sa.Table("attempts", metadata, _needed("source", Words), _needed("at", sa.DateTime))
+
+audit = sa.Table(
+    "audit", metadata,
+    _key("number", sa.Integer),
+    _needed("at", sa.DateTime),
+    _needed("person", Words),
+    sa.Column("trial", Words),
+    _needed("action", Words),
+    _needed("detail", Words),
+)  # fmt: skip

@@ -1,0 +1,118 @@
+import shutil
+import sqlite3
+import zipfile
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from feasibility.errors import InputError
+from feasibility.store import accounts, audit, backup, extracts, location, passwords, schema, trials, versions
+from feasibility.store.database import Store
+from feasibility.store.people import OWNER
+from tests.store import released
+from tests.store.samples import STUDY, assert_same, sample
+
+RELEASES = sorted((Path(__file__).parents[1] / "data/stores").glob("*.sqlite"))
+
+
+def rows(store):
+    kept = [table for table in schema.metadata.sorted_tables if table.name not in ("sessions", "attempts", "audit")]
+    with store.reading() as db:
+        return {table.name: db.execute(sa.select(table).order_by(*table.primary_key)).all() for table in kept}
+
+
+def assert_holds_the_released_data(store):
+    viewer = passwords.sign_in(store, "viewer@example.org", released.PASSWORD).person
+    (trial,) = trials.listed(store, viewer)
+    history = extracts.listed(store, viewer, trial.slug)
+    assert [(found.number, bool(found.retracted_at)) for found in history] == [(3, False), (2, True), (1, False)]
+    assert versions.listed(store, viewer, trial.slug)[0].study.criteria == STUDY.criteria
+    assert trials.saved(store, viewer, trial.slug, "commentary") == {"text": "On course"}
+    first = extracts.load(store, viewer, trial.slug, 1)
+    assert first.tables["exits"]["participant_id"].tolist() == ["C"]
+    del first.tables["exits"]
+    assert_same(first, sample())
+
+
+def test_the_migrations_build_the_schema(store):
+    with store.reading() as db:
+        assert compare_metadata(MigrationContext.configure(db), schema.metadata) == []
+
+
+@pytest.mark.parametrize("file", RELEASES, ids=lambda file: file.stem)
+def test_every_released_store_opens(file, tmp_path):
+    with closing(Store(shutil.copy(file, tmp_path))) as store:
+        assert_holds_the_released_data(store)
+
+
+@pytest.mark.parametrize("file", RELEASES, ids=lambda file: file.stem)
+def test_every_released_backup_restores(file, store):
+    backup.restore(store, file.with_suffix(".zip"))
+    assert_holds_the_released_data(store)
+
+
+@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+def test_a_backup_round_trips_everything(store, new_store, kind, tmp_path):
+    released.fill(store)
+    trail = audit.read(store, OWNER)
+    backup.back_up(store, tmp_path / "backup.zip")
+    copy = new_store(kind)
+    backup.restore(copy, tmp_path / "backup.zip")
+    assert all(rows(store).values())
+    assert rows(copy) == rows(store)
+    assert audit.read(copy, OWNER)[1:] == trail
+    assert (tmp_path / "backup.zip").stat().st_mode & 0o077 == 0
+
+
+def test_nothing_is_overwritten(store, trial, tmp_path):
+    backup.back_up(store, tmp_path / "backup.zip")
+    with pytest.raises(InputError, match="already exists"):
+        backup.back_up(store, tmp_path / "backup.zip")
+    with pytest.raises(InputError, match="already data"):
+        backup.restore(store, tmp_path / "backup.zip")
+
+
+@pytest.mark.parametrize("spoilt", ["withdrawals.jsonl", "backup.json"])
+def test_a_damaged_backup_restores_nothing(store, tmp_path, spoilt):
+    with zipfile.ZipFile(RELEASES[0].with_suffix(".zip")) as whole, zipfile.ZipFile(tmp_path / "b.zip", "w") as part:
+        for name in whole.namelist():
+            part.writestr(name, b"" if name == spoilt else whole.read(name))
+    with pytest.raises(InputError, match="damaged"):
+        backup.restore(store, tmp_path / "b.zip")
+    assert not accounts.any_exist(store)
+
+
+def test_a_store_from_a_later_release_is_left_alone(store):
+    with store.writing() as db:
+        db.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+    with pytest.raises(InputError, match="later Feasibility"):
+        Store(store.place)
+
+
+def test_another_programs_files_are_left_alone(tmp_path):
+    (tmp_path / "notes.txt").write_text("Not a database, but long enough to be taken for one.")
+    with pytest.raises(InputError, match="not a database"):
+        Store(tmp_path / "notes.txt")
+    with closing(sqlite3.connect(tmp_path / "other.db")) as other:
+        other.execute("CREATE TABLE theirs (x)")
+    with pytest.raises(InputError, match="another program's tables"):
+        Store(tmp_path / "other.db")
+
+
+def test_a_database_that_cannot_be_reached_does_not_give_its_password_away(tmp_path):
+    with pytest.raises(InputError, match="can be reached") as raised:
+        Store(f"postgres://user:hidden@/trials?host={tmp_path}")
+    assert "hidden" not in str(raised.value)
+
+
+def test_a_place_is_a_folder_a_file_or_a_url(tmp_path, monkeypatch):
+    monkeypatch.setenv("FEASIBILITY_STORE", str(tmp_path / "new"))
+    assert location.resolve() == tmp_path / "new/store.sqlite"
+    assert location.resolve(tmp_path / "a.db") == location.resolve(f"sqlite:///{tmp_path}/a.db") == tmp_path / "a.db"
+    assert location.resolve("postgres://u@h/d") == "postgresql+psycopg://u@h/d"
+    with pytest.raises(InputError, match="postgresql://"):
+        location.resolve("mysql://u@h/d")
