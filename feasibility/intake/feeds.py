@@ -9,7 +9,7 @@ from feasibility.intake.formats import redcap
 from feasibility.intake.names import key, listed, undated, words
 from feasibility.intake.sheet import Sheet
 from feasibility.study.layout import TableLayout
-from feasibility.study.source import Feed
+from feasibility.study.source import Feed, Source
 
 Layout = Mapping[str, TableLayout]
 
@@ -47,11 +47,26 @@ def _same_cells(one: Sheet, other: Sheet) -> bool:
     return one.cells.reset_index(drop=True).equals(other.cells.reset_index(drop=True))
 
 
-def plain_feeds(tables: Layout, wanted: Iterable[str], sheets: Sequence[Sheet]) -> list[tuple[Feed, Sheet]]:
-    """Feeds that need no mapping: sheets in the extract's own layout, or from the study's own REDCap dictionary."""
+def paired(source: Source, tables: Layout, sheets: Sequence[Sheet]) -> list[tuple[Feed, Sheet]]:
+    """Each feed with its sheet. A mapping does not stand in the way of files already in the extract's layout."""
+    pairs = [(feed, sheet) for feed in source.feeds if (sheet := sheet_for(feed, sheets))]
+    free = [sheet for sheet in sheets if all(sheet is not used for _, used in pairs)]
+    unfed = [name for name in tables if all(feed.table != name for feed, _ in pairs)]
+    return pairs + plain_feeds(tables, unfed, free, whole=bool(pairs))
+
+
+def plain_feeds(
+    tables: Layout, wanted: Iterable[str], sheets: Sequence[Sheet], whole: bool
+) -> list[tuple[Feed, Sheet]]:
+    """Feeds that need no mapping: sheets in the extract's own layout, or from the study's own REDCap dictionary.
+
+    With `whole`, a sheet that has a table's name but not its essential columns is passed over.
+    """
     found = []
     for table in map(tables.__getitem__, wanted):
         ranks = {sheet: rank for sheet in sheets if (rank := _likeness(sheet, table, tables))}
+        if whole:
+            ranks = {s: rank for s, rank in ranks.items() if _has_required(s, table) or _redcap_columns(s, table)}
         if sheet := _only([sheet for sheet, rank in ranks.items() if rank == max(ranks.values())], table.name):
             columns = _redcap_columns(sheet, table) or plain_columns(sheet, table)
             found.append((Feed.model_construct(table=table.name, sheet=sheet_name(sheet), columns=columns), sheet))

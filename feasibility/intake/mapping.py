@@ -7,7 +7,7 @@ from functools import cache
 
 import pandas as pd
 
-from feasibility.intake.feeds import Layout, plain_feeds, sheet_for
+from feasibility.intake.feeds import Layout, paired
 from feasibility.intake.names import Spellings, key, listed, quoted
 from feasibility.intake.numbers import number
 from feasibility.intake.sheet import Field, Sheet, each_distinct
@@ -22,20 +22,18 @@ _WHOSE = ("participant_id", "screening_id", "site")
 
 def map_tables(sheets: Sequence[Sheet], tables: Layout, source: Source) -> tuple[dict[str, Table], list[Query]]:
     """The tables that the sheets fill, and queries on whatever the mapping names and the sheets lack."""
-    found = [(feed, sheet_for(feed, sheets)) for feed in source.feeds]
-    pairs = [(feed, sheet) for feed, sheet in found if sheet]
-    used = {sheet for _, sheet in pairs}
-    # A mapping does not stand in the way of files that are already in the extract's own layout.
-    free = [sheet for sheet in sheets if sheet not in used]
-    plain = plain_feeds(tables, [name for name in tables if all(feed.table != name for feed, _ in pairs)], free)
-    supplied = {feed.table for feed, _ in plain}
-    queries = [_lost_sheet(feed, tables) for feed, sheet in found if used and not sheet and feed.table not in supplied]
-    shares = Counter(sheet for _, sheet in pairs + plain)
+    pairs = paired(source, tables, sheets)
+    found = [feed for feed, _ in pairs]
+    in_use = any(feed in found for feed in source.feeds)
+    supplied = {feed.table for feed in found if feed not in source.feeds}
+    lost = [feed for feed in source.feeds if in_use and feed not in found and feed.table not in supplied]
+    queries = [_lost_sheet(feed, tables) for feed in lost]
+    shares = Counter(sheet for _, sheet in pairs)
     pieces: dict[str, list[Piece]] = {name: [] for name in tables}
-    for feed, sheet in pairs + plain:
+    for feed, sheet in pairs:
         queries += _lost_columns(feed, sheet, tables[feed.table])
         if all(map(sheet.find, feed.where)):
-            pieces[feed.table].append(_piece(feed, sheet, tables[feed.table], source.missing, shares[sheet] > 1))
+            pieces[feed.table].append(piece_of(feed, sheet, tables[feed.table], source.missing, shares[sheet] > 1))
     return {name: Table(tables[name], own) for name, own in pieces.items() if own}, list(dict.fromkeys(queries))
 
 
@@ -78,7 +76,7 @@ def _lost_columns(feed: Feed, sheet: Sheet, table: TableLayout) -> list[Query]:
     return queries
 
 
-def _piece(feed: Feed, sheet: Sheet, table: TableLayout, missing: Collection[str], shared: bool) -> Piece:
+def piece_of(feed: Feed, sheet: Sheet, table: TableLayout, missing: Collection[str], shared: bool) -> Piece:
     keep = pd.Series(True, sheet.cells.index)
     for name, wanted in feed.where.items():
         keep &= _among(sheet, str(sheet.find(name)), wanted)

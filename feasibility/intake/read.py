@@ -16,6 +16,8 @@ from feasibility.intake.files import InputFile
 from feasibility.intake.formats import read_sheets
 from feasibility.intake.mapping import map_tables
 from feasibility.intake.names import Spellings, listed
+from feasibility.intake.review import changes
+from feasibility.intake.sheet import Sheet
 from feasibility.intake.table import Table, Tables
 from feasibility.intake.values import Conventions, type_values
 from feasibility.study.rules import checked_layout
@@ -67,13 +69,10 @@ def read_extract(files: Iterable[InputFile], study: Study, export_date: date | N
     queries += _gathered(tables)
     if any(query.severity == "error" for query in queries):
         raise ExtractRefused(queries)
-    used = {piece.sheet for table in tables.values() for piece in table.pieces}
-    unused = [sheet.title for sheet in export.sheets if sheet not in used]
-    sheet_notes = [f"Passed over, as not one of the study's tables: {listed(unused)}."] if unused else []
     return Extract(
         tables={name: _finished(table) for name, table in tables.items()},
         queries=tuple(queries),
-        notes=(*export.notes, *sheet_notes, *date_notes, *rule_notes),
+        notes=(*export.notes, *_change_notes(export, study), *_unused_notes(export, tables), *date_notes, *rule_notes),
         files=tuple((file.name, hashlib.sha256(file.content).hexdigest()) for file in files),
     )
 
@@ -104,6 +103,28 @@ def _find_tables(export: Export, study: Study) -> tuple[dict[str, Table], list[Q
     if any(query.severity == "error" for query in queries):
         raise NeedsMapping(queries)
     return tables, queries
+
+
+def _unused_notes(export: Export, tables: Tables) -> list[str]:
+    used: dict[Sheet, set[str]] = {}
+    for piece in (piece for table in tables.values() for piece in table.pieces):
+        used.setdefault(piece.sheet, set()).update(piece.columns.values())
+    sheets = [sheet.title for sheet in export.sheets if sheet not in used]
+    notes = [f"Passed over, as not one of the study's tables: {listed(sheets)}."] if sheets else []
+    for sheet, columns in used.items():
+        spare = [sheet.header(name) for name in map(str, sheet.cells) if name not in columns]
+        if spare and not sheet.system:  # a database always exports more than a study reads
+            notes.append(f"Columns of {sheet.title} that the study does not read: {listed(spare)}.")
+    return notes
+
+
+def _change_notes(export: Export, study: Study) -> list[str]:
+    return [
+        f"Since the mapping was saved, {change.sheet or 'the export'} has {verb} these columns: {listed(columns)}."
+        for change in changes(export, study.source)
+        for verb, columns in (("gained", change.added), ("lost", change.removed))
+        if columns and change.sheet in study.source.seen
+    ]
 
 
 def _date_orders(tables: Tables, study: Study) -> tuple[dict[str, Order], list[str]]:
