@@ -50,7 +50,7 @@ def _choices(study: Study, column: Column) -> dict[str, str]:
 
 
 def study_dictionary(study: Study) -> Dictionary:
-    fields = {}
+    fields: dict[str, Field] = {}
     for table, column in _fields(study):
         fields = fields or {RECORD: Field("Record ID", form=table.name)}
         choices = _choices(study, column)

@@ -14,12 +14,15 @@ Order = Literal["day_first", "month_first"]
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:n]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for n in (3, 4, 9)}
 _TIME = re.compile(
-    r"(?:[t:]|,?\s+(?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|gmt|bst|[-+]\d\d(?::?\d\d)?)?$"
+    r"(?:[t:]|,?\s+(?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
+    r"\s*(?:z|utc|gmt|bst|[-+]\d\d(?::?\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _PARTIAL = re.compile(
     r"(?:(?:\d\d?|[a-z]{3,9})[-/. ]*)?(?:19|20)\d\d(?:[-/. ]*\d\d?)?-*|.*(?:\b(?:unk?|uk|nk|xx+|00)\b|\?\?).*"
 )
+_YEAR_FIRST = re.compile(r"((?:19|20)\d\d)([01]\d)(\d\d)(?:t?\d{4}|t?\d{6})?")
+_YEAR_LAST = re.compile(r"(\d\d)(\d\d)((?:19|20)\d\d)")
 _SERIALS = range(20_000, 80_000)  # 1954 to 2119: a smaller number is more likely a year or a count of days
 _YEARS = range(1900, 2200)
 _ENOUGH = 3  # dates that can be read only one way, before they outweigh other signs
@@ -36,9 +39,7 @@ def readings(text: str, this_year: int, epoch: date = date(1899, 12, 30)) -> tup
     if serial := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", plain):
         day = epoch + timedelta(int(serial[1])) if int(serial[1]) in _SERIALS else None
         return day, day
-    if compact := re.fullmatch(r"((?:19|20)\d\d)([01]\d)(\d\d)(?:t?\d{4}|t?\d{6})?", plain):
-        plain = "-".join(compact.groups())
-    elif compact := re.fullmatch(r"(\d\d)(\d\d)((?:19|20)\d\d)", plain):
+    if compact := _YEAR_FIRST.fullmatch(plain) or _YEAR_LAST.fullmatch(plain):
         plain = "-".join(compact.groups())
     parts = re.findall(r"\d+|[^\W\d]+|[^-–/.,\s]", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b(?: of)?", "", plain))
     if len(parts) != 3:

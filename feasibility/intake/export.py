@@ -25,7 +25,7 @@ def open_export(files: Iterable[InputFile], study: Study) -> Export:
     columns = [column for table in tables for column in table.columns.values()]
     own = {key(column.name) for column in columns}
     mapped = {key(name) for feed in study.source.feeds for name in feed.columns.values()}
-    labels = {key(part.label) for part in (*tables, *columns)} | {key(table.name) for table in tables}
+    labels = {key(column.label) for column in columns} | {key(n) for table in tables for n in (table.name, table.label)}
     sheets, notes = read_sheets(files, own | mapped | labels | HEADER_KEYS)
     sheets, redcap_notes = redcap.interpret([s for s in sheets if len(s.cells.columns)], study_dictionary(study))
     notes += redcap_notes

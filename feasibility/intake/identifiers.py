@@ -13,7 +13,8 @@ _NAMED = re.compile(
     rf"{_WHOSE}*(?:(?:first|last|middle|full|given|family|maiden|preferred|sur|fore|f|l) ?)?names?(?: \d)?"
     rf"|{_WHOSE}*(?:initials|next of kin|(?:postal |street )?address(?: line)?(?: \d)?|contact details|street)"
     r"|(?:.* )?(?:surname|forenames?|(?:first|last) ?name|dob|d o b|date of birth|birth ?date|post ?code|zip ?code)"
-    r"|(?:.* )?(?:e ?mail(?: address)?|mrn|ssn|(?:nhs|chi|hospital|medical record|social security) ?(?:no|num|number|id))"
+    r"|(?:.* )?(?:e ?mail(?: address)?|mrn|ssn"
+    r"|(?:nhs|chi|hospital|medical record|social security) ?(?:no|num|number|id))"
 )
 _NUMBERED = re.compile(r"\b(?:(?:tele)?phone|tel|mobile|landline|fax|contact n\w+|nhs|chi)\b")
 _EMAIL = r"(?<![\w.+-])[\w.+-]{1,64}@[\w-]+\.[\w.-]*\w"

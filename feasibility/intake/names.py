@@ -8,7 +8,8 @@ from functools import lru_cache
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 DATE_IN_NAME = re.compile(
     r"(?<!\d)(?:\d{4}[-_. ]\d\d?[-_. ]\d\d?|(?:19|20)\d{6}|\d\d?[-_. ]\d\d?[-_. ](?:\d{4}|\d\d)|\d{4}20\d\d"
-    rf"|\d\d?(?:st|nd|rd|th)?[-_. ]?{_MONTH}[-_. ]?(?:\d{{4}}|\d\d)|(?<![a-z]){_MONTH}[-_. ]\d\d?,?[-_. ]\d{{4}})(?!\d)",
+    rf"|\d\d?(?:st|nd|rd|th)?[-_. ]?{_MONTH}[-_. ]?(?:\d{{4}}|\d\d)"
+    rf"|(?<![a-z]){_MONTH}[-_. ]\d\d?,?[-_. ]\d{{4}})(?!\d)",
     re.IGNORECASE,
 )
 _STAMP = re.compile(rf"(?:{DATE_IN_NAME.pattern})(?:[-_ T]+\d\d[-_.:h]?\d\d(?:[-_.:]?\d\d)?)?|\(\d+\)", re.IGNORECASE)

@@ -3,6 +3,7 @@
 import operator
 from datetime import date
 from functools import reduce
+from typing import Literal
 
 import pandas as pd
 
@@ -61,7 +62,7 @@ def _apply(rule: Rule, check: str, label: str, tables: Tables) -> None:
                     f"{label.rstrip('.')}: this is {_shown(value[i])}, and should {demand}{limit}. Check it at source."
                 )
 
-            aside = "value" if rule.set_aside else None
+            aside: Literal["value"] | None = "value" if rule.set_aside else None
             table.flag(
                 applies & ~holds.fillna(True).astype(bool),
                 field,

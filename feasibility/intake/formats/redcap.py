@@ -23,7 +23,9 @@ _MISSING = re.compile(r"(?:{0})|.* \((?:{0})\)".format("|".join(MISSING_CODES)))
 def interpret(sheets: list[Sheet], study_dictionary: Dictionary) -> tuple[list[Sheet], list[str]]:
     """`study_dictionary` stands in for a project that was made from it and sends none."""
     dictionaries = {sheet: found for sheet in sheets if (found := read_dictionary(sheet)) is not None}
-    kept, raw, labelled, notes = [], [], [], []
+    raw: list[Sheet] = []
+    labelled: list[Sheet] = []
+    kept, notes = [], []
     for sheet in sheets:
         if sheet in dictionaries:
             continue

@@ -1,4 +1,4 @@
-"""Proposing a mapping from an export's names, labels and values. A person confirms it; nothing here is applied unseen."""
+"""Proposing a mapping from an export's names, labels and values. It is for a person to confirm."""
 
 from feasibility.intake.export import Export
 from feasibility.intake.feeds import plain_feeds, sheet_for

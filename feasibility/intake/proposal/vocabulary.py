@@ -60,8 +60,8 @@ ALIASES = {
     "category": ("type",),
     "related": ("relation", "causality"),
     "serious": ("sae",),
-    "opened": ("open", "start date"),
-    "closed": ("close", "end date"),
+    "opened": ("open", "start"),
+    "closed": ("close", "end"),
 }
 
 
