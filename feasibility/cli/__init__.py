@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from feasibility.cli import data_entry, demo, extract
+from feasibility.cli import data_entry, demo, extract, hosting, serve
 from feasibility.errors import InputError
 from feasibility.version import __version__
 
