@@ -1,11 +1,19 @@
+from datetime import date
+from pathlib import Path
+
 import pandas as pd
 import pytest
 import sqlalchemy as sa
 
+from feasibility.analyses.results import Results
 from feasibility.errors import InputError
-from feasibility.store import extracts, packing, schema, withdrawals
+from feasibility.intake.files import files_at
+from feasibility.intake.read import read_extract
+from feasibility.store import extracts, packing, redaction, schema, withdrawals
 from feasibility.store.people import OWNER
-from tests.store.samples import CUT, STUDY, assert_same, publish, sample
+from feasibility.study.files import built_in
+from feasibility.trial.cut import trial_at
+from tests.store.samples import CUT, STUDY, assert_same, publish, sample, table
 
 
 def rows_of(extract, name):
@@ -85,3 +93,20 @@ def test_only_someone_who_withdrew_can_be_erased(store, trial):
     publish(store, trial)
     with pytest.raises(InputError, match="No extract says"):
         withdrawals.erase(store, OWNER, trial, "B")
+
+
+@pytest.mark.parametrize("cut", [date(2024, 9, 2), date(2025, 10, 6)])
+def test_erasing_changes_no_result_but_the_reasons_for_leaving(cut):
+    study = built_in("mirage")
+    whole = read_extract(files_at([Path(__file__).parents[1] / "data/mirage/extract"]), study)
+    leavers = whole.tables["participants"]["participant_id"].iloc[:12]
+    exits = table(participant_id=leavers.tolist(), date="2025-10-01", kind="withdrew_all_data", reason=None)
+    whole.tables["exits"] = pd.concat([whole.tables["exits"], exits], ignore_index=True)
+    erased = redaction.redact(whole, study, redaction.withdrawn_in(whole, cut))
+
+    def results(extract):
+        records = Results(trial_at(extract, study, cut, by_arm=True)).records()
+        return {record[:5]: record[5] for record in records if record[0] != "exit_reason"}
+
+    assert len(erased.tables["visits"]) < len(whole.tables["visits"])
+    assert results(erased) == results(whole)

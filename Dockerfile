@@ -1,0 +1,18 @@
+FROM python:3.11-slim
+
+WORKDIR /build
+COPY requirements.txt ./
+RUN pip install --no-cache-dir -r requirements.txt
+COPY . .
+RUN pip install --no-cache-dir --no-deps . \
+    && useradd --create-home --uid 1000 feasibility \
+    && install -d -o feasibility -m 700 /data
+
+USER feasibility
+WORKDIR /home/feasibility
+ENV FEASIBILITY_STORE=/data
+VOLUME /data
+EXPOSE 8501
+HEALTHCHECK CMD ["python", "-c", "import socket; socket.create_connection(('127.0.0.1', 8501), 5)"]
+ENTRYPOINT ["feasibility"]
+CMD ["serve", "--hosted", "--address", "0.0.0.0"]

@@ -1,0 +1,119 @@
+"""Who is at this tab, looked up afresh whenever it is asked."""
+
+import json
+
+import streamlit as st
+
+from feasibility.store import provider, sessions
+from feasibility.store.people import Refused
+from feasibility.store.sessions import Session
+from feasibility.ui.hosting import cookies, files, mode
+
+_IN_TAB = "session_in_tab"  # only where the host lets no cookie through
+_ARRIVING = "session_arriving"
+_LEAVING = "session_leaving"
+_LAST = "session_last"
+REFUSAL = "session_refusal"
+ENDED = "session_ended"
+_RETURN = "feasibility-return"
+
+
+def current() -> Session | None:
+    store = mode.store()
+    if session_id := st.session_state.get(_IN_TAB):
+        return sessions.with_id(store, session_id)
+    cookie = st.context.cookies.get(cookies.SESSION)
+    return sessions.with_cookie(store, cookie) if isinstance(cookie, str) else None
+
+
+def admit() -> Session | None:
+    """Once a run. Whatever the tab holds from an earlier session is dropped."""
+    if st.session_state.pop(_LEAVING, False):
+        _leave()
+    session = current()
+    if st.session_state.get(_LAST) not in (None, session and session.id):
+        st.session_state.clear()
+        st.session_state[ENDED] = True
+    if session is None and st.user.get("is_logged_in") and _ARRIVING not in st.session_state:
+        _from_provider()
+    if ticket := st.session_state.get(_ARRIVING):
+        _swap_for_cookie(ticket)
+    if session:
+        st.session_state[_LAST] = session.id
+        sessions.keep_alive(mode.store(), session)
+        files.allow_uploads()
+    return session
+
+
+def begin(session: Session) -> None:
+    if _has_cookies():
+        st.session_state[_ARRIVING] = session.ticket
+    else:
+        st.session_state[_IN_TAB] = session.id
+    st.session_state.pop(_LAST, None)
+    st.rerun()
+
+
+def sign_out() -> None:
+    if session := current():
+        sessions.sign_out(mode.store(), session)
+    leave()
+
+
+def leave() -> None:
+    """At the next run, clear the page and all that the tab holds."""
+    st.session_state[_LEAVING] = True
+
+
+def remember_address() -> None:
+    """A provider sends everyone back to the first page, so the browser keeps the address that was asked for."""
+    _script(f"sessionStorage.setItem('{_RETURN}', location.href);")
+
+
+@st.fragment(run_every=15)
+def watch() -> None:
+    """Clear an open page soon after its session ends, even if nobody touches it."""
+    if current() is None:
+        st.rerun()
+
+
+def _from_provider() -> None:
+    try:
+        session = provider.sign_in(mode.store(), st.user)
+    except Refused as refusal:
+        st.session_state[REFUSAL] = str(refusal)
+        return
+    # With cookies, a session belongs to the one that holds it, which closing the browser discards.
+    if session and (session.ticket or not _has_cookies()):
+        begin(session)
+
+
+def _has_cookies() -> bool:
+    return cookies.BROWSER in st.context.cookies
+
+
+def _swap_for_cookie(ticket: str) -> None:
+    request = json.dumps({"method": "POST", "headers": {cookies.TICKET_HEADER: ticket}})
+    st.caption("Signing you in…")
+    _script(
+        f"fetch('{cookies.SWAP_PATH}', {request}).finally(() => {{"
+        f"  history.replaceState(null, '', sessionStorage.getItem('{_RETURN}') || location.href);"
+        f"  sessionStorage.removeItem('{_RETURN}');"
+        "  location.reload();"
+        "});"
+    )
+    st.stop()
+
+
+def _leave() -> None:
+    st.session_state.clear()
+    if st.user.get("is_logged_in"):
+        st.logout()
+        st.stop()
+    if _has_cookies():
+        _script("location.reload();")
+        st.stop()
+
+
+def _script(code: str) -> None:
+    st.html(f"<script>{code}</script>", unsafe_allow_javascript=True)

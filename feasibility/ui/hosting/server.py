@@ -1,0 +1,29 @@
+"""Starting Streamlit's server with the guards around it."""
+
+from starlette.middleware import Middleware
+from streamlit.runtime.pages_manager import PagesManager
+from streamlit.web import cli
+
+from feasibility.paths import ROOT
+from feasibility.ui.hosting import mode
+from feasibility.ui.hosting.cookies import Cookies
+from feasibility.ui.hosting.files import PrivateFiles
+from feasibility.ui.hosting.guards import Doorway, LiveSockets
+
+MIDDLEWARE = [Middleware(guard) for guard in (Doorway, Cookies, LiveSockets, PrivateFiles)]
+
+
+def prepare() -> None:
+    # Left unset, a cold server takes pages/ for scripts that run without app.py, and tells a deep link "not found".
+    PagesManager.uses_pages_directory = False
+
+
+def run(way: mode.Mode, address: str, port: int, base_path: str | None) -> None:
+    """Serve until stopped."""
+    mode.declare(way)
+    options = {"server.address": address, "server.port": port, "server.headless": "true"}
+    options["logger.hideWelcomeMessage"] = "true"  # to print it, Streamlit asks an outside host for this one's address
+    if base_path is not None:
+        options["server.baseUrlPath"] = base_path.strip("/")
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit", standalone_mode=False)

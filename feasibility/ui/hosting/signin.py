@@ -1,0 +1,83 @@
+"""All that a stranger sees: the sign-in form, or the form that an invitation opens."""
+
+import streamlit as st
+
+from feasibility.errors import InputError
+from feasibility.store import accounts, passwords
+from feasibility.store.sessions import Session
+from feasibility.ui.hosting import identity, mode
+from feasibility.ui.hosting.forms import explained, new_password, problem
+
+
+def gate() -> Session:
+    """The session of whoever is here. Anyone else gets a form, and the script stops."""
+    token = st.query_params.get(passwords.LINK_PARAMETER)
+    session = identity.admit()
+    if session and not token:
+        return session
+    with st.container(horizontal_alignment="center"), st.container(width=440):
+        if token:
+            _set_password(token)
+        else:
+            _sign_in()
+    st.stop()
+
+
+def _sign_in() -> None:
+    st.header("Sign in to Feasibility", anchor=False)
+    if not accounts.any_exist(mode.store()):
+        st.info(
+            "Nobody can sign in yet. Whoever runs this server makes the first administrator at its command line, "
+            "with `feasibility admin EMAIL`."
+        )
+        return
+    if refusal := st.session_state.get(identity.REFUSAL):
+        problem(refusal)
+    elif st.session_state.get(identity.ENDED):
+        st.info("You have been signed out. Sign in again to carry on where you were.")
+    _institutions()
+    with st.form("sign_in"):
+        email = st.text_input("Email", autocomplete="username")
+        password = st.text_input("Password", type="password", autocomplete="current-password")
+        submitted = st.form_submit_button("Sign in", type="primary", width="stretch")
+    if submitted:
+        with explained():
+            if not (email and password):
+                raise InputError("Type your email and your password.")
+            _begin(email, password)
+    st.caption("No account, or forgotten your password? Ask the trial's administrator for a link.")
+
+
+def _institutions() -> None:
+    """A button for each OpenID Connect provider in the secrets."""
+    auth = st.secrets.get("auth", {}) if st.secrets.load_if_toml_exists() else {}
+    named = {name: name.title() for name, keys in auth.items() if hasattr(keys, "get") and keys.get("client_id")}
+    providers = {None: "your institution"} if "client_id" in auth else named
+    for name, label in providers.items():
+        st.button(f"Sign in with {label}", on_click=st.login, args=(name,), width="stretch")
+    if providers:
+        identity.remember_address()
+
+
+def _set_password(token: str) -> None:
+    st.header("Choose a password", anchor=False)
+    with explained():
+        email = passwords.invited(mode.store(), token).email
+        with st.form("set_password"):
+            st.text_input("Email", email, disabled=True, autocomplete="username")
+            chosen = new_password()
+            submitted = st.form_submit_button("Set password and sign in", type="primary", width="stretch")
+        if submitted:
+            passwords.use_link(mode.store(), token, chosen())
+            _forget_link()
+            _begin(email, chosen())
+    st.button("Go to sign-in", on_click=_forget_link, type="tertiary")
+
+
+def _forget_link() -> None:
+    del st.query_params[passwords.LINK_PARAMETER]
+
+
+def _begin(email: str, password: str) -> None:
+    address = st.context.ip_address
+    identity.begin(passwords.sign_in(mode.store(), email, password, address if isinstance(address, str) else None))
