@@ -20,6 +20,7 @@ from feasibility.analyses import (
     survival,
     timing,
 )
+from feasibility.analyses.models import planned
 from feasibility.analyses.row import Row
 
 
@@ -55,4 +56,5 @@ TOPICS = (
     Topic(survival.competing, ("incidence", "incidence_curve")),
     Topic(safety.results, ("safety", "safety_detail", "deviations")),
     Topic(planning.results, ("planning", "sample_size")),
+    Topic(planned.results, planned.ANALYSES),
 )

@@ -46,9 +46,11 @@ def score_limits(study: "Study", name: str) -> tuple[float, float] | None:
 
 
 def check_model(study: "Study", model: Model, where: str) -> None:
-    must_be_among(model.set, study.sets, where, "set")
+    must_be_among(model.set or None, study.sets, where, "set")
+    repeated = [name for name, other in study.models.items() if other.method == "mmrm" and not other.covariance_from]
+    must_be_among(model.covariance_from or None, repeated, where, "'mmrm' model with a covariance of its own")
     must_be_among(model.event, study.events, where, "event")
-    for name in (model.outcome, model.weight, *model.outcomes):
+    for name in (model.outcome, model.weight or None, *model.outcomes):
         must_be_among(name, study.outcomes, where, "outcome")
     if model.event and not study.events[model.event].followed_until:
         raise ValueError(f"{where}: the event '{model.event}' needs 'followed_until', to give a time to it.")
@@ -57,7 +59,7 @@ def check_model(study: "Study", model: Model, where: str) -> None:
     if model.outcome or model.outcomes:
         _check_outcome(study, model, where)
     kinds = term_kinds(study)
-    for name in (model.cluster, model.stratify_by):
+    for name in (model.cluster or None, model.stratify_by or None):
         must_be_among(name, [each for each, kind in kinds.items() if kind == "category"], where, "category")
     if model.outcome and study.baseline in study.visits_of(model.outcome):
         kinds["baseline"] = "number"
@@ -98,6 +100,8 @@ def _check_outcome(study: "Study", model: Model, where: str) -> None:
     for other in (model.weight, *model.adjust_each_visit, *model.outcomes):
         if other in study.outcomes and not set(visits) <= set(study.visits_of(other)):
             raise ValueError(f"{where}: '{other}' must be measured at each of the model's visits.")
+    for visit in model.moderators_at:
+        must_be_among(visit, [each for each in visits if each != study.baseline], where, "follow-up of the model")
     if model.date_check:
         must_be_among(model.date_check.visit, visits, where, "visit")
 
@@ -106,11 +110,11 @@ def _check_term(term: Term, kinds: dict[str, str], where: str) -> None:
     must_be_among(term.of, kinds, where, "baseline value")
     kind = kinds[term.of]
     dated = bool(term.cuts) and isinstance(term.cuts[0], date)
-    if kind == "date" and not dated:
-        raise ValueError(f"{where}: '{term.of}' is a date. Give dates as its 'cuts'.")
+    if kind == "date" and not (dated or term.groups):
+        raise ValueError(f"{where}: '{term.of}' is a date. Give dates as its 'cuts', or a number of 'groups'.")
     if kind == "multiple" and term.level is None:
         raise ValueError(f"{where}: '{term.of}' can have several answers. Name one as its 'level'.")
-    if (term.cuts or term.groups) and kind != ("date" if dated else "number"):
+    if (term.cuts and kind != ("date" if dated else "number")) or (term.groups and kind not in ("date", "number")):
         raise ValueError(f"{where}: '{term.of}' is a {kind}, so it cannot be cut in that way.")
     if term.level is not None and kind == "number":
         raise ValueError(f"{where}: '{term.of}' is a number, so it has no 'level'.")

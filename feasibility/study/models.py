@@ -3,7 +3,16 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
 
 from feasibility.study.base import Part, nearest
 
@@ -14,11 +23,11 @@ Method = Literal[
 _ALWAYS = ("label", "like", "method", "set")
 _REGRESSION = (
     "outcome", "visits", "from_baseline", "time_averaged", "adjust", "adjust_each_visit", "fill_covariates",
-    "moderators", "hypotheses", "missingness_predictors", "date_check",
+    "moderators", "moderators_at", "hypotheses", "missingness_predictors", "date_check",
 )  # fmt: skip
-_CONTINUOUS = (*_REGRESSION, "transform", "effect_size")
+_CONTINUOUS = (*_REGRESSION, "transform", "effect_size", "residual_plots")
 KEYS: dict[str, tuple[str, ...]] = {
-    "mmrm": (*_CONTINUOUS, "covariance", "aic_margin"),
+    "mmrm": (*_CONTINUOUS, "covariance", "aic_margin", "covariance_from"),
     "linear": (*_CONTINUOUS, "cluster", "weight", "test_random_effects"),
     "logistic": (*_REGRESSION, "cluster", "weight", "laplace", "missing_as_no"),
     "ordinal": (*_REGRESSION, "cluster", "weight", "laplace"),
@@ -27,9 +36,10 @@ KEYS: dict[str, tuple[str, ...]] = {
     "proportions": ("outcome", "visits", "missing_as_no", "stratify_by"),
     "cox": ("event", "adjust", "fill_covariates", "moderators"),
     "drop_out": ("adjust", "fill_covariates"),
-    "cost": ("outcome", "visit_weights", "arm_costs", "transform"),
+    "cost": ("outcome", "visit_weights", "arm_costs", "transform", "residual_plots"),
     "anova": ("outcome", "outcomes", "within", "visits"),
 }
+_NOT_INHERITED = {"moderators", "moderators_at", "missingness_predictors", "date_check", "test_random_effects"}
 _NEEDS = {"cox": ("event",), "drop_out": (), "anova": (), "binomial": ("outcome", "out_of")}
 
 
@@ -47,6 +57,10 @@ class Term(Part):
         if self.level is not None:
             return f"{self.of}[{self.level}]"
         return f"{self.of}[{self.groups or len(self.cuts) + 1} groups]" if self.cuts or self.groups else self.of
+
+    @model_serializer(mode="wrap")
+    def _as_written(self, keys: SerializerFunctionWrapHandler) -> Any:
+        return self.of if self.name == self.of else keys(self)
 
     @model_validator(mode="after")
     def _is_grouped_one_way(self) -> Self:
@@ -107,6 +121,8 @@ class DateCheck(Part):
 
 
 class Model(Part):
+    """An empty name, such as `weight = ""`, undoes what `like` would bring."""
+
     label: str = ""
     like: str | None = None
     method: Method
@@ -120,13 +136,16 @@ class Model(Part):
     adjust_each_visit: tuple[str, ...] = ()
     fill_covariates: bool = False
     moderators: Terms = ()
+    moderators_at: tuple[str, ...] = ()
     hypotheses: dict[str, Hypothesis] = {}
     missingness_predictors: Terms = ()
     date_check: DateCheck | None = None
     transform: Literal["log", "sqrt", "logit"] | None = None
     effect_size: bool = False
+    residual_plots: bool = False
     covariance: Literal["unstructured", "compound_symmetry", "ar1", "aic"] = "unstructured"
     aic_margin: NonNegativeFloat = 0
+    covariance_from: str | None = None  # another model, whose structure this one takes
     cluster: str | None = None
     weight: str | None = None
     test_random_effects: bool = False
@@ -144,7 +163,7 @@ class Model(Part):
         if stray := sorted(self.model_fields_set.difference(_ALWAYS, KEYS[self.method])):
             raise ValueError(f"The method '{self.method}' takes no '{stray[0]}'. Remove it, or change the method.")
         for key in _NEEDS.get(self.method, ("outcome",)):
-            if getattr(self, key) is None:
+            if not getattr(self, key):
                 raise ValueError(f"The method '{self.method}' needs '{key}'. Add it.")
         if self.from_baseline and any(term.of == "baseline" for term in (*self.adjust, *self.missingness_predictors)):
             raise ValueError("With 'from_baseline' the baseline is a response, so it cannot be a covariate too.")
@@ -171,7 +190,7 @@ def _resolved(name: str, models: dict[str, Any], path: tuple[str, ...] = ()) -> 
     inherited = _resolved(parent, models, (*path, name))
     if not isinstance(inherited, dict):
         return own
-    taken = ("method", "set", *KEYS.get(str(own.get("method", inherited.get("method"))), ()))
+    taken = {"method", "set", *KEYS.get(str(own.get("method", inherited.get("method"))), ())} - _NOT_INHERITED
     return _merged({key: value for key, value in inherited.items() if key in taken}, own)
 
 

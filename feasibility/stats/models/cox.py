@@ -18,6 +18,8 @@ def cox(days: Array, happened: Array, x: Array) -> Fit:
 
     if not happened.any():
         raise FitError("There are no events.")
+    if not x.shape[1]:
+        raise FitError("Only one arm has anyone to compare.")
     table = pd.DataFrame(x).add_prefix("x").assign(days=days, happened=happened)
     with warnings.catch_warnings(action="ignore"):  # the result is judged below
         try:
@@ -35,5 +37,7 @@ def cox(days: Array, happened: Array, x: Array) -> Fit:
 def log_rank(days: Array, happened: Array, group: ArrayLike) -> JointTest:
     from lifelines.statistics import multivariate_logrank_test
 
+    if not happened.any():
+        raise FitError("There are no events.")
     found = multivariate_logrank_test(days, np.asarray(group), happened)
     return JointTest(float(found.test_statistic), found.degrees_of_freedom)

@@ -47,6 +47,17 @@ def linear_mixed(
     return replace(fit, spread={**spread, "residual": float(np.exp(fit.parameters[0]) * fit.scale * np.sqrt(typical))})
 
 
+def residuals(fit: Fit, y: Array, x: Array, nesting: Nesting, weights: Array) -> Array:
+    """What is left after the fixed effects and the best predictions of the random ones."""
+    left, precision = y - x @ fit.coefficients, weights / fit.spread["residual"] ** 2
+    inner, outer = (*(fit.spread[name] ** 2 for name in nesting.names), 0, 0)[:2]
+    sums, total = nesting.to_inner @ (precision * left), nesting.to_inner @ precision
+    shrink = 1 / (1 + inner * total)
+    clusters = outer * (nesting.to_outer @ (shrink * sums)) / (1 + outer * (nesting.to_outer @ (shrink * total)))
+    shared = clusters[nesting.outer]
+    return left - (shared + inner * shrink * (sums - total * shared))[nesting.inner]
+
+
 def random_effect_test(y: Array, x: Array, nesting: Nesting, name: str, weights: Array) -> tuple[JointTest, float]:
     """The likelihood ratio for one random intercept, and its p-value, halved as a variance cannot be negative."""
     from statsmodels.regression.linear_model import WLS

@@ -1,9 +1,11 @@
 """Logistic regression, and the check that any logit model has finite estimates."""
 
+import warnings
+
 import numpy as np
 from scipy.optimize import linprog
 
-from feasibility.stats.models.fit import Array, Fit, FitError
+from feasibility.stats.models.fit import Array, Fit, FitError, JointTest
 from feasibility.stats.models.optimise import NOT_CONVERGED
 
 
@@ -32,3 +34,18 @@ def logistic(y: Array, x: Array, weights: Array | None = None) -> Fit:
     if not fitted.converged:
         raise FitError(NOT_CONVERGED)
     return Fit(fitted.params, fitted.cov_params())
+
+
+def association(y: Array, terms: Array) -> JointTest:
+    """The likelihood ratio against the intercept alone. Unlike Wald's test, it holds when a group is all yes."""
+    from statsmodels.genmod.families import Binomial
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    if len(np.unique(y)) < 2:
+        raise FitError("Everyone has the same outcome.")
+    x = np.column_stack([np.ones(len(y)), terms])
+    if not 1 < (rank := int(np.linalg.matrix_rank(x))) < len(y):
+        raise FitError("There is too little variation to test.")
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # the deviance settles all the same
+        fitted = GLM(y, x, family=Binomial()).fit()
+        return JointTest(max(float(fitted.null_deviance - fitted.deviance), 0.0), rank - 1)

@@ -14,8 +14,8 @@ from feasibility.stats.models.anova import repeated_anova
 from feasibility.stats.models.cox import cox, log_rank
 from feasibility.stats.models.decisions import benjamini_hochberg
 from feasibility.stats.models.gee import binomial_gee
-from feasibility.stats.models.linear import least_squares, linear_mixed, random_effect_test
-from feasibility.stats.models.logistic import logistic
+from feasibility.stats.models.linear import least_squares, linear_mixed, random_effect_test, residuals
+from feasibility.stats.models.logistic import association, logistic
 from feasibility.stats.models.nesting import Nesting
 from feasibility.stats.models.ordinal import ordinal_mixed
 from feasibility.stats.models.proportions import mantel_haenszel, two_proportions
@@ -72,6 +72,7 @@ def test_the_weighted_nested_linear_model_matches_lmertest():
     same_table("nested", fit)
     same_inference("nested", fit)
     agrees("nested", "spread", list(fit.spread.values()))
+    agrees("nested", "residuals", residuals(fit, Y, FULL, NESTED, W)[:10])
     agrees("nested", "ratio", random_effect_test(Y, FULL, NESTED, "cluster", W)[0].statistic)
 
 
@@ -81,6 +82,7 @@ def test_weighted_least_squares_matches_lm():
 
 def test_logistic_regression_matches_glm():
     same_table("logistic", logistic(YES[AT_FIRST], SIMPLE[AT_FIRST], W[AT_FIRST]))
+    agrees("association", "ratio", association(YES[AT_FIRST], SIMPLE[AT_FIRST, 1:3]).statistic)
 
 
 def test_the_logistic_mixed_model_matches_glmer_by_quadrature():

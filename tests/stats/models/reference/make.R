@@ -54,6 +54,8 @@ nested <- lmer(y ~ arm * visit + base + (1 | id) + (1 | cluster), d, weights = w
 keep_lmer("nested", nested)
 keep("nested", 1e-3, spread = as.data.frame(VarCorr(nested))$sdcor,
      ratio = anova(update(nested, . ~ . - (1 | cluster)), nested)$Chisq[2])
+keep("nested", 1e-3, residuals = resid(nested)[1:10])
+keep("association", 1e-6, ratio = with(glm(yes ~ arm, binomial, first), null.deviance - deviance))
 keep_table("weighted", 1e-6, coef(summary(lm(y ~ arm + base, first, weights = w))))
 
 careful <- glmerControl("bobyqa", tolPwrss = 1e-12, optCtrl = list(rhoend = 1e-9))

@@ -1,0 +1,1 @@
+"""The planned analyses that a study declares under `[models]`. They exist only by arm."""

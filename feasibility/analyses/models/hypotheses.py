@@ -1,0 +1,92 @@
+"""Families of hypotheses: superiority, equivalence, change within an arm, and the slopes of covariates."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from feasibility.analyses.models.fitting import Fits, Fitting
+from feasibility.analyses.models.observations import OVERALL
+from feasibility.analyses.models.rows import attempt, estimated, interval, measure
+from feasibility.analyses.row import Row
+from feasibility.stats import Stats
+from feasibility.stats.models.decisions import benjamini_hochberg, equivalent
+from feasibility.stats.models.fit import Array, Estimate, Side
+from feasibility.stats.models.ordinal import mean_probability
+from feasibility.study.model_checks import BINARY
+from feasibility.study.models import Hypothesis
+from feasibility.trial.trial import ALL
+
+ALPHA = 0.05
+
+
+def hypotheses(name: str, fits: Fits) -> Iterator[Row]:
+    for family, hypothesis in fits.data.model.hypotheses.items():
+        visit = hypothesis.at or OVERALL
+        rows = [
+            attempt(("model_hypothesis", f"{name}={family}.{number}", visit, ALL), {"label": label}, compute)
+            for number, (label, compute) in enumerate(_parts(fits, hypothesis), 1)
+        ]
+        yield from rows if hypothesis.margin else _with_verdicts(rows)
+
+
+def _with_verdicts(rows: list[Row]) -> Iterator[Row]:
+    for row, p in zip(rows, benjamini_hochberg([row.stats.get("p") for row in rows]), strict=True):
+        yield row if p is None else row._replace(stats=row.stats | {"p_adjusted": p, "supported": int(p <= ALPHA)})
+
+
+def _parts(fits: Fits, hypothesis: Hypothesis) -> Iterator[tuple[str, Callable[[], Stats]]]:
+    study, model = fits.data.trial.study, fits.data.model
+    side = study.outcomes[str(model.outcome)].better if hypothesis.expect == "better" else hypothesis.expect
+    fitting = fits.at(hypothesis.at or OVERALL)
+    for first, second in hypothesis.compare:
+        sides = ([study.arms.index(arm) for arm in arms] for arms in (first, second))
+        yield (
+            f"{' and '.join(first)} against {' and '.join(second)}",
+            partial(_compare, fitting, hypothesis, side, *sides),
+        )
+    for code, arm in enumerate(study.arms if hypothesis.each_arm else ()):
+        mark = "its baseline" if hypothesis.against is None else f"{hypothesis.against:g}"
+        yield f"{arm} against {mark}", partial(_within_arm, fitting, hypothesis, side, code)
+    for term in hypothesis.terms:
+        yield fits.by_visit.covariate_label(term), partial(_slope, fits.by_visit, term, side)
+
+
+def _compare(fitting: Fitting, hypothesis: Hypothesis, side: Side | None, arms: list[int], others: list[int]) -> Stats:
+    visit, kind = hypothesis.at or OVERALL, measure(fitting.model)
+    since = hypothesis.since or (fitting.data.visits[0] if fitting.model.from_baseline else None)
+    signs = {visit: 1} if since is None else {visit: 1, since: -1}
+    shares = {arm: 1 / len(arms) for arm in arms} | {arm: -1 / len(others) for arm in others}
+    points = [(sign * share, fitting.point([arm], at)) for at, sign in signs.items() for arm, share in shares.items()]
+    if hypothesis.margin and fitting.model.method in BINARY:  # the margin is a difference in proportions
+        estimate, kind = _probability(fitting, points), "proportion_difference"
+    else:
+        estimate = fitting.estimate(np.sum([share * point for share, point in points], axis=0))
+    if hypothesis.margin:
+        verdict = {"margin": hypothesis.margin, "supported": int(equivalent(estimate, hypothesis.margin))}
+        return interval(estimate) | {"measure": kind} | verdict
+    return estimated(estimate, kind, side)
+
+
+def _probability(fitting: Fitting, points: list[tuple[float, Array]]) -> Estimate:
+    design = fitting.design
+    rows = np.vstack([design.reduced(design.everyone_at(point)) for _, point in points])
+    count = len(fitting.rows)
+    return mean_probability(fitting.fit, rows, np.repeat([share / count for share, _ in points], count))
+
+
+def _within_arm(fitting: Fitting, hypothesis: Hypothesis, side: Side | None, arm: int) -> Stats:
+    point, mark, kind = fitting.point([arm], hypothesis.at or OVERALL), hypothesis.against, measure(fitting.model)
+    if fitting.model.method in BINARY:
+        estimate, kind = _probability(fitting, [(1, point)]), "proportion_difference"
+    elif mark is None and fitting.model.from_baseline:
+        estimate, mark = fitting.estimate(point - fitting.point([arm], fitting.data.visits[0])), 0
+    else:
+        estimate = fitting.estimate(point)
+    mark = fitting.baseline_mean if mark is None else mark
+    return estimated(replace(estimate, value=estimate.value - mark), kind, side)
+
+
+def _slope(fitting: Fitting, term: str, side: Side | None) -> Stats:
+    return estimated(fitting.estimate(fitting.slope(term)), measure(fitting.model), side)

@@ -1,0 +1,75 @@
+"""Moderators and subgroups. Each moderator has a fit of its own, in which it interacts with arm and visit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from feasibility.analyses.models.fitting import Fits, Fitting
+from feasibility.analyses.models.observations import OVERALL, Observations
+from feasibility.analyses.models.rows import attempt, estimated, measure, tested
+from feasibility.analyses.models.terms import is_category, term_label
+from feasibility.analyses.row import Row
+from feasibility.stats import Stats
+from feasibility.stats.models.fit import Array
+from feasibility.study.models import Term
+from feasibility.trial.trial import ALL
+
+_AT_MEAN, _ONE_HIGHER = np.array([1.0, 0.0]), np.array([1.0, 1.0])
+
+
+def moderation(name: str, data: Observations, term: Term) -> Iterator[Row]:
+    model, fits, variable = data.model, Fits(data, term), f"{name}={term.name}"
+    visits = (OVERALL, *model.moderators_at) if model.time_averaged else model.moderators_at or data.follow_ups
+    for visit in visits:
+        fitting, label = fits.at(visit), term_label(data.trial.study, term)
+        row = attempt(("model_moderator", variable, visit, ALL), {"label": label}, _interaction, fitting, visit)
+        yield row
+        if not row.note:
+            yield from (_subgroups if is_category(fitting.modifier) else _slopes)(variable, fitting, visit)
+
+
+def _settings(fitting: Fitting) -> Array:
+    """The values of the moderator between which the effect is compared."""
+    if is_category(fitting.modifier):
+        return np.eye(len(fitting.modifier.cat.categories))
+    return np.array([_AT_MEAN, _ONE_HIGHER])
+
+
+def _interaction(fitting: Fitting, visit: str) -> Stats:
+    contrasts = []
+    for arm in range(1, len(fitting.data.trial.study.arms)):
+        effects = [fitting.effect([arm], [0], visit, setting) for setting in _settings(fitting)]
+        effects = [effect for effect in effects if fitting.design.supports(effect)]
+        contrasts += [effect - effects[0] for effect in effects[1:]]
+    return {"n": fitting.rows.index.nunique()} | tested(fitting.test(contrasts))
+
+
+def _contrast(fitting: Fitting, contrast: Array) -> Stats:
+    return estimated(fitting.estimate(contrast), measure(fitting.model))
+
+
+def _subgroups(variable: str, fitting: Fitting, visit: str) -> Iterator[Row]:
+    rows = fitting.rows
+    for level, setting in zip(fitting.modifier.cat.categories, _settings(fitting), strict=True):
+        for code, arm in enumerate(fitting.data.trial.study.arms[1:], 1):
+            people = rows.index[(fitting.modifier == level) & rows["arm"].isin([0, code])].nunique()
+            key, effect = (
+                ("model_subgroup", f"{variable}={level}", visit, arm),
+                fitting.effect([code], [0], visit, setting),
+            )
+            yield attempt(key, {"label": level, "n": people}, _contrast, fitting, effect)
+
+
+def _slopes(variable: str, fitting: Fitting, visit: str) -> Iterator[Row]:
+    """The three coefficients of the usual table: the moderator, the arm, and their product."""
+    reference, *arms = fitting.data.trial.study.arms
+    slope = fitting.point([0], visit, _ONE_HIGHER) - fitting.point([0], visit, _AT_MEAN)
+    parts = [("slope", reference, f"Each unit higher, in {reference}", slope)]
+    for code, arm in enumerate(arms, 1):
+        at_mean, higher = (fitting.effect([code], [0], visit, setting) for setting in _settings(fitting))
+        parts.append(("at_mean", arm, f"Effect at the mean of {fitting.centre:,.1f}", at_mean))
+        parts.append(("interaction", arm, "Change in the effect for each unit", higher - at_mean))
+    for part, arm, label, contrast in parts:
+        yield attempt(
+            ("model_subgroup", f"{variable}={part}", visit, arm), {"label": label}, _contrast, fitting, contrast
+        )

@@ -1,0 +1,136 @@
+"""What a model is fitted to: a row for each person and visit, or one for each person."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from feasibility.analyses.survival import times
+from feasibility.stats.models.fit import FitError
+from feasibility.stats.models.scales import transformed
+from feasibility.study.model_checks import model_visits, score_limits
+from feasibility.study.models import Model
+from feasibility.trial.trial import Trial, days_between
+
+OVERALL = ""  # in place of a visit: averaged over the follow-ups, or not tied to any
+_YEAR = 365
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """`rows` is indexed by participant, and has `arm` (0 is the reference), `visit`, `score` and `weight`.
+
+    `y` is the score on the model's scale. For a time to an event the score is in days, and `happened` is beside it.
+    """
+
+    trial: Trial  # narrowed to the model's analysis set
+    model: Model
+    visits: tuple[str, ...]
+    rows: pd.DataFrame
+
+    @property
+    def follow_ups(self) -> tuple[str, ...]:
+        return tuple(visit for visit in self.visits if visit != self.trial.study.baseline)
+
+    @cached_property
+    def baseline(self) -> pd.Series:
+        """On the model's scale; missing throughout if the outcome has none."""
+        study, outcome = self.trial.study, self.model.outcome
+        if outcome is None or study.baseline not in study.visits_of(outcome):
+            return pd.Series(np.nan, self.trial.people.index)
+        return _on_scale(self.trial, self.model, self.trial.scores(outcome)[study.baseline])
+
+    def each_visit(self, name: str) -> pd.Series:
+        """For each row, another outcome's score, or the sessions attended by then outside the reference arm."""
+        trial, rows = self.trial, self.rows
+        if name in trial.study.outcomes:
+            wide = trial.scores(name)
+        else:
+            wide = pd.DataFrame({visit: _sessions_by(trial, visit) for visit in self.visits})
+        values = wide.to_numpy(float)[wide.index.get_indexer(rows.index), wide.columns.get_indexer(rows["visit"])]
+        return pd.Series(values, rows.index)
+
+
+def observations(trial: Trial, model: Model) -> Observations:
+    trial = trial.within(model.set) if model.set else trial
+    visits: tuple[str, ...] = (OVERALL,)
+    if model.method in ("cox", "drop_out", "cost"):
+        read = {"cox": _time_to_event, "drop_out": _time_to_drop_out, "cost": _yearly_cost}[model.method]
+        rows = read(trial, model).assign(visit=OVERALL)
+    else:
+        visits = model_visits(trial.study, model)
+        rows = pd.concat([_scores_at(trial, model, visit) for visit in visits])
+    rows["arm"] = arm_codes(trial).reindex(rows.index)
+    rows = rows[rows["score"].notna() & (rows["arm"] >= 0)]
+    rows = rows.assign(y=_on_scale(trial, model, rows["score"]), weight=rows.get("weight", 1.0))
+    return Observations(trial, model, visits, rows)
+
+
+def arm_codes(trial: Trial) -> pd.Series:
+    """Below zero for someone with no arm, or who withdrew their data."""
+    codes = pd.Categorical(trial.people["arm"], trial.study.arms).codes
+    return pd.Series(np.where(trial.kept, codes, -1), trial.people.index)
+
+
+def _on_scale(trial: Trial, model: Model, scores: pd.Series) -> pd.Series:
+    if model.out_of:
+        if ((scores < 0) | (scores > model.out_of)).any():
+            raise FitError(f"Some scores are not between 0 and {model.out_of}.")
+        return scores / model.out_of
+    limits = score_limits(trial.study, model.outcome) if model.outcome else None
+    return pd.Series(transformed(scores.to_numpy(float), model.transform, limits), scores.index)
+
+
+def _scores_at(trial: Trial, model: Model, visit: str) -> pd.DataFrame:
+    scores = trial.scores(str(model.outcome))[visit]
+    if model.missing_as_no and visit != trial.study.baseline:
+        # Only those who are due: counting early attenders alone would flatter the share.
+        scores = scores.fillna(0).where(trial.due(visit))
+    weight = trial.scores(model.weight)[visit] if model.weight else 1.0
+    return pd.DataFrame({"visit": visit, "score": scores, "weight": weight})
+
+
+def _sessions_by(trial: Trial, visit: str) -> pd.Series:
+    if trial.therapy is None:
+        raise FitError("The extract has no sessions table.")
+    sessions = trial.therapy.sessions.set_index("participant_id")["date"]
+    before = sessions <= trial.at(visit)["date"].reindex(sessions.index)
+    count = before.groupby(level=0).sum().reindex(trial.people.index, fill_value=0)
+    return count.where((arm_codes(trial) > 0) & (visit != trial.study.baseline), 0)
+
+
+def _time_to_event(trial: Trial, model: Model) -> pd.DataFrame:
+    found = times(trial, str(model.event))
+    if found is None:
+        raise FitError("The extract lacks the events, or the end of each person's follow-up.")
+    return pd.DataFrame({"score": found.time, "happened": found.event}, trial.people.index)
+
+
+def _time_to_drop_out(trial: Trial, model: Model) -> pd.DataFrame:
+    """Drop-out is timed at the nominal day of the first visit missed for good. Death ends follow-up without it."""
+    study, people = trial.study, trial.people
+    rows = pd.DataFrame({"score": 0.0, "happened": False}, people.index)
+    died = trial.first_date("exits", "kind", "died")
+    for place, visit in enumerate(study.follow_ups):
+        seen_since = np.any([trial.attended(later) for later in study.follow_ups[place:]], axis=0)
+        at_risk = trial.due(visit) & ~rows["happened"] & (seen_since | ~(died <= trial.window(visit)[1]))
+        rows.loc[at_risk, "score"] = study.visits[visit].day
+        rows["happened"] |= at_risk & ~seen_since
+    return rows
+
+
+def _yearly_cost(trial: Trial, model: Model) -> pd.DataFrame:
+    """Each visit's cost covers the time since the last one attended, so a blank ends what is known of a person."""
+    costs, index = trial.scores(str(model.outcome)), trial.people.index
+    rows = pd.DataFrame({"score": np.nan, "weight": np.nan}, index)
+    total = pd.Series(0.0, index)
+    counted = model_visits(trial.study, model)
+    for visit in (each for each in trial.study.follow_ups if each in costs):
+        total += costs[visit].where(trial.attended(visit), 0)
+        span = days_between(trial.origin(visit), trial.at(visit)["date"])
+        known = total.notna() & (span > 0) & (visit in counted)
+        rows.loc[known, "score"] = (_YEAR * total / span)[known]
+        rows.loc[known, "weight"] = model.visit_weights.get(visit, 1.0)
+    rows["score"] += trial.people["arm"].map(lambda arm: model.arm_costs.get(arm, 0.0)).astype(float)
+    return rows

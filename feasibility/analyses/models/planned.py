@@ -1,0 +1,26 @@
+"""Every model that the study declares, as rows of the results table."""
+
+from collections.abc import Callable, Iterator
+
+from feasibility.analyses.row import Row
+from feasibility.trial.trial import Trial
+
+ANALYSES = (
+    "model", "model_fit", "model_mean", "model_test", "model_stratified", "model_hypothesis", "model_moderator",
+    "model_subgroup", "model_missingness", "model_sensitivity", "model_curve",
+)  # fmt: skip
+
+Progress = Callable[[float, str], object]  # the share done, and what is being fitted
+
+
+def results(trial: Trial, progress: Progress | None = None) -> Iterator[Row]:
+    """Nothing in the open view."""
+    if not (trial.by_arm and trial.study.models):
+        return
+    from feasibility.analyses.models.steps import PlannedModel  # the estimators are slow to import
+
+    work = [step for name in trial.study.models for step in PlannedModel(trial, name).steps()]
+    for done, (label, step) in enumerate(work):
+        if progress:
+            progress(done / len(work), label)
+        yield from step()

@@ -1,0 +1,36 @@
+"""Repeated-measures analysis of variance, among those who have every score."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from feasibility.analyses.models.observations import OVERALL, arm_codes
+from feasibility.analyses.models.regression import observed
+from feasibility.analyses.models.rows import tested
+from feasibility.analyses.row import Row
+from feasibility.stats.models.anova import repeated_anova
+from feasibility.study.model_checks import model_visits
+from feasibility.study.models import Model
+from feasibility.trial.trial import ALL, Trial
+
+
+def ratings(name: str, trial: Trial, model: Model) -> Iterator[Row]:
+    trial = trial.within(model.set) if model.set else trial
+    visits, outcomes = model_visits(trial.study, model), model.outcomes or (str(model.outcome),)
+    arms = arm_codes(trial)
+    cells = pd.DataFrame({(visit, each): trial.scores(each)[visit] for visit in visits for each in outcomes})[arms >= 0]
+    complete = cells.dropna()
+    arms = arms[complete.index]
+    within = ({"visit": len(visits)} if len(visits) > 1 else {}) | model.within
+    effects = repeated_anova(complete.to_numpy(), arms, within)
+    left_out = int(cells.notna().any(axis=1).sum()) - len(complete)
+    summary = {"fitted": 1, "n": len(complete), "observations": complete.size, "left_out": left_out}
+    yield Row("model_fit", name, OVERALL, ALL, summary)
+    for (visit, outcome), scores in complete.items():
+        for code, arm in enumerate(trial.study.arms):
+            yield Row("model_mean", f"{name}={outcome}", visit, arm, observed(scores[arms == code].to_numpy()))
+    for effect in effects:
+        factors = ("arm", *effect.within) if effect.between else effect.within
+        found = {"label": " by ".join(factors).replace("_", " ").capitalize()} | tested(effect.test)
+        found |= {"epsilon": effect.epsilon, "p_corrected": effect.corrected.p}
+        yield Row("model_test", f"{name}={'_by_'.join(factors)}", OVERALL, ALL, found)

@@ -1,0 +1,117 @@
+"""A regression's main results: the fit, each arm against the reference, adjusted means and overall tests."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from feasibility.analyses.models.fitting import Fits, Fitting
+from feasibility.analyses.models.observations import OVERALL, Observations, observations
+from feasibility.analyses.models.rows import attempt, estimated, interval, measure, tested
+from feasibility.analyses.row import Row
+from feasibility.stats import Stats
+from feasibility.stats.models.fit import Array, FitError
+from feasibility.stats.models.reml import RemlFit
+from feasibility.stats.models.repeated import STRUCTURES, choose_by_aic
+from feasibility.trial.trial import ALL, Trial
+
+_HAS_MEANS = ("mmrm", "linear", "binomial")
+
+
+def with_covariance(trial: Trial, data: Observations) -> tuple[Observations, Stats]:
+    """The model with its covariance structure settled, which its other fits then share, and how it was chosen."""
+    model = data.model
+    if model.method != "mmrm":
+        return data, {}
+    source = observations(trial, trial.study.models[model.covariance_from]) if model.covariance_from else data
+    structure: str = source.model.covariance
+    fits: dict[str, RemlFit] = {}
+    if structure == "aic":
+        fitting = Fitting(source)
+        for each in STRUCTURES:
+            with suppress(FitError):
+                fits[each] = fitting.repeated(each)
+        structure = choose_by_aic(fits, source.model.aic_margin) if fits else next(iter(STRUCTURES))
+    criteria = {f"aic_{each}": fit.aic for each, fit in fits.items() if source is data}
+    return replace(data, model=model.model_copy(update={"covariance": structure})), {
+        "covariance": structure,
+        **criteria,
+    }
+
+
+def fit_summary(fitting: Fitting) -> Stats:
+    people = fitting.rows.index.nunique()
+    left_out = fitting.data.rows.index.nunique() - people
+    spread = {f"sd_{name}": float(sd) for name, sd in fitting.fit.spread.items()}
+    return {"n": people, "observations": len(fitting.rows), "left_out": left_out, **spread}
+
+
+def effects(analysis: str, variable: str, fits: Fits, known: Stats) -> Iterator[Row]:
+    for visit in fits.reported:
+        for code, arm in enumerate(fits.data.trial.study.arms[1:], 1):
+            yield attempt((analysis, variable, visit, arm), known, _effect, fits.at(visit), code, visit)
+
+
+def _effect(fitting: Fitting, arm: int, visit: str) -> Stats:
+    found = estimated(fitting.estimate(fitting.effect([arm], [0], visit)), measure(fitting.model))
+    if fitting.model.effect_size and (sd := fitting.data.baseline.std()) > 0:
+        found |= {
+            "d": found["estimate"] / sd,
+            "d_lower_95": found["lower_95"] / sd,
+            "d_upper_95": found["upper_95"] / sd,
+        }
+    return found
+
+
+def means(name: str, fits: Fits) -> Iterator[Row]:
+    """Scores as observed in the analysis set, and beside them the model's mean on its own scale."""
+    data, trial = fits.data, fits.data.trial
+    baseline, outcome = trial.study.baseline, str(data.model.outcome)
+    for code, arm in enumerate(trial.study.arms):
+        if baseline in trial.study.visits_of(outcome) and baseline not in data.visits and data.visits != (OVERALL,):
+            scores = trial.scores(outcome)[baseline][trial.people["arm"] == arm].dropna()
+            yield Row("model_mean", name, baseline, arm, observed(scores.to_numpy()))
+        for visit in data.visits:
+            rows = data.rows[(data.rows["arm"] == code) & (data.rows["visit"] == visit)]
+            found = observed(rows["score"].to_numpy())
+            if data.model.method == "cost" and len(rows):
+                found["weighted_mean"] = float(rows["score"] @ rows["weight"] / rows["weight"].sum())
+            if data.model.method in _HAS_MEANS:
+                with suppress(FitError):  # the arms' comparison gives the reason
+                    found |= interval(fits.by_visit.estimate(fits.by_visit.point([code], visit)))
+            yield Row("model_mean", name, visit, arm, found)
+
+
+def observed(scores: Array) -> Stats:
+    found: Stats = {"n": len(scores)}
+    if len(scores):
+        found["mean"] = float(scores.mean())
+    if len(scores) > 1:
+        found["sd"] = float(scores.std(ddof=1))
+    return found
+
+
+def overall_tests(name: str, fitting: Fitting) -> Iterator[Row]:
+    """Arm by visit asks whether the gap between arms changes; the other two average over the other factor."""
+    data = fitting.data
+    wanted = {"arm_by_visit": "Arm by visit", "visit": "Visit"} if len(data.visits) > 1 else {}
+    if wanted or len(data.trial.study.arms) > 2:
+        wanted["arm"] = "Arm, over the follow-ups" if wanted else "Arm"
+    for term, label in wanted.items():
+        yield attempt(("model_test", f"{name}={term}", OVERALL, ALL), {"label": label}, _overall, fitting, term)
+
+
+def _overall(fitting: Fitting, term: str) -> Stats:
+    arms = sorted(set(fitting.rows["arm"]))
+    first, *later = visits = [visit for visit in fitting.data.visits if visit in set(fitting.rows["visit"])]
+    if term == "visit":
+        contrasts = [fitting.point(arms, visit) - fitting.point(arms, first) for visit in later]
+    elif term == "arm":
+        follow_ups = [visit for visit in visits if visit in fitting.data.follow_ups]
+        contrasts = [sum(fitting.effect([arm], arms[:1], visit) for visit in follow_ups) for arm in arms[1:]]
+    else:
+        contrasts = [
+            fitting.effect([arm], arms[:1], visit) - fitting.effect([arm], arms[:1], first)
+            for arm in arms[1:]
+            for visit in later
+        ]
+    return tested(fitting.test(contrasts))

@@ -1,0 +1,67 @@
+"""What each method does, in steps small enough to show progress between them."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from feasibility.analyses.models import diagnostics, regression, sensitivity
+from feasibility.analyses.models.curves import curves
+from feasibility.analyses.models.fitting import Fits
+from feasibility.analyses.models.hypotheses import hypotheses
+from feasibility.analyses.models.moderation import moderation
+from feasibility.analyses.models.observations import OVERALL, Observations, observations
+from feasibility.analyses.models.proportions import proportions
+from feasibility.analyses.models.ratings import ratings
+from feasibility.analyses.models.rows import attempt
+from feasibility.analyses.models.terms import term_label
+from feasibility.analyses.row import Row
+from feasibility.stats.models.fit import FitError
+from feasibility.study.models import Term
+from feasibility.trial.trial import ALL, Trial
+
+
+class PlannedModel:
+    def __init__(self, trial: Trial, name: str) -> None:
+        self.trial, self.name, self.model = trial, name, trial.study.models[name]
+        self._data: Observations | None = None  # once the main step has found something to fit
+
+    def steps(self) -> Iterator[tuple[str, Callable[[], Iterator[Row]]]]:
+        """To be run in order."""
+        yield self.model.label, self._main
+        for term in self.model.moderators:
+            yield f"{self.model.label}: {term_label(self.trial.study, term)}", partial(self._moderator, term)
+
+    def _main(self) -> Iterator[Row]:
+        try:
+            if self.model.method == "anova":
+                yield from ratings(self.name, self.trial, self.model)
+            elif self.model.method == "proportions":
+                yield from proportions(self.name, observations(self.trial, self.model))
+            else:
+                yield from list(self._regression())
+        except FitError as error:
+            yield Row("model_fit", self.name, OVERALL, ALL, {"fitted": 0}, str(error))
+
+    def _regression(self) -> Iterator[Row]:
+        name, model = self.name, self.model
+        data, covariance = regression.with_covariance(self.trial, observations(self.trial, model))
+        fits = Fits(data)
+        fits.by_visit.require_data()
+        self._data = data
+        summary = attempt(("model_fit", name, OVERALL, ALL), covariance, regression.fit_summary, fits.by_visit)
+        yield summary._replace(stats=summary.stats | {"fitted": int(not summary.note)})
+        yield from regression.effects("model", name, fits, {})
+        yield from regression.means(name, fits) if model.outcome else curves(name, data)
+        yield from regression.overall_tests(name, fits.by_visit)
+        yield from hypotheses(name, fits)
+        if model.residual_plots:
+            yield diagnostics.normality(name, self.trial, model)
+        if model.test_random_effects and not summary.note:
+            yield from diagnostics.random_effects(name, fits)
+        if model.missingness_predictors:
+            yield from sensitivity.missingness(name, data)
+        if model.date_check:
+            yield from sensitivity.by_date(name, data, model.date_check)
+
+    def _moderator(self, term: Term) -> Iterator[Row]:
+        if self._data:
+            yield from moderation(self.name, self._data, term)

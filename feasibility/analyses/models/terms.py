@@ -1,0 +1,84 @@
+"""Each person's value of a covariate or moderator: numbers as floats, all else as categories."""
+
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from feasibility.stats.models.fit import Array
+from feasibility.study.model_checks import term_kinds
+from feasibility.study.models import Term
+from feasibility.study.study import Study
+from feasibility.trial.trial import Trial
+
+
+def term_label(study: Study, term: Term) -> str:
+    described = {**study.stratification, **study.extra_columns("participants"), **study.characteristics}
+    if term.of in described:
+        label = described[term.of].label
+    elif term.of in study.outcomes:
+        label = f"{study.outcomes[term.of].label} at baseline"
+    else:
+        label = "Baseline score" if term.of == "baseline" else term.of.replace("_", " ").capitalize()
+    if term.level is not None:
+        return f"{label}: {term.level}"
+    return f"{label}, in groups" if term.cuts or term.groups else label
+
+
+def term_values(trial: Trial, term: Term, baseline: pd.Series) -> pd.Series:
+    """`baseline` is the model's own outcome at baseline."""
+    kind = "number" if term.of == "baseline" else term_kinds(trial.study)[term.of]
+    values, order = (baseline, ()) if term.of == "baseline" else _recorded(trial, term.of)
+    values = values.where(trial.kept)
+    if term.level is not None:
+        chosen = values.dropna().map(lambda text: term.level in [part.strip() for part in str(text).split(";")])
+        return _categories(chosen.map({False: "No", True: "Yes"}).reindex(values.index), ("No", "Yes"))
+    if kind not in ("number", "date"):
+        return _categories(values, order)
+    values = pd.to_datetime(values) if kind == "date" else values.astype(float)
+    if term.groups:
+        quantiles = values.quantile(np.arange(1, term.groups) / term.groups, interpolation="higher")
+        return _cut(values, sorted(set(quantiles.dropna())))
+    return _cut(values, [pd.Timestamp(cut) if kind == "date" else cut for cut in term.cuts]) if term.cuts else values
+
+
+def _recorded(trial: Trial, name: str) -> tuple[pd.Series, tuple[str, ...]]:
+    study = trial.study
+    if name in study.characteristics:
+        return trial.characteristic(name), study.characteristics[name].levels
+    if name in trial.people:
+        values = trial.people[name]
+        return values.map({False: "No", True: "Yes"}) if values.dtype == "boolean" else values, ()
+    if name in study.outcomes and study.baseline in study.visits_of(name):
+        outcome, scores = study.outcomes[name], trial.scores(name)[study.baseline]
+        labels = dict(enumerate(outcome.level_labels, 0 if outcome.scale == "yes_no" else 1))
+        return scores.map(labels) if labels else scores, outcome.level_labels
+    return pd.Series(np.nan, trial.people.index), ()
+
+
+def _categories(values: pd.Series, order: tuple[str, ...]) -> pd.Series:
+    return values.astype(pd.CategoricalDtype([*order, *sorted(set(values.dropna()) - set(order))]))
+
+
+def _cut(values: pd.Series, cuts: list) -> pd.Series:
+    if not cuts:
+        return _categories(values, ())
+    dated = isinstance(cuts[0], date)
+    ends = [f"{cut.day} {cut:%b %Y}" if dated else f"{cut:.6g}" for cut in cuts]
+    under = "before" if dated else "under"
+    between = [f"{start} to {under} {end}" for start, end in pairwise(ends)]
+    labels = (f"{under.capitalize()} {ends[0]}", *between, f"{ends[-1]} or {'later' if dated else 'more'}")
+    passed = sum(values >= cut for cut in cuts)
+    return _categories(pd.Series(np.array(labels)[passed], values.index).where(values.notna()), labels)
+
+
+def is_category(values: pd.Series) -> bool:
+    return isinstance(values.dtype, pd.CategoricalDtype)
+
+
+def columns(values: pd.Series) -> Array:
+    """One for a number, and one for each category that occurs."""
+    if is_category(values):
+        return pd.get_dummies(values.cat.remove_unused_categories()).to_numpy(float)
+    return values.to_numpy(float)[:, None]
