@@ -1,0 +1,1 @@
+"""Invented trials, from any study file and a seed."""
