@@ -10,7 +10,7 @@ import pandas as pd
 from feasibility.analyses.row import Row, commonest, shares, texts
 from feasibility.stats.counts import share, share_of
 from feasibility.stats.summary import summary, whiskers
-from feasibility.study.design import Intervention, Milestone
+from feasibility.study.design import Intervention
 from feasibility.trial.standing import GONE
 from feasibility.trial.trial import ALL, Trial, days, days_between
 
@@ -23,6 +23,8 @@ class Attendance:
     plan: Intervention
     sessions: pd.DataFrame
     offered: np.ndarray
+    planned: np.ndarray  # whether each session is on offer to each person
+    judged: pd.DataFrame  # whom each milestone applies to
     day: np.ndarray  # from randomisation; missing if not attended
     due: np.ndarray  # only ever for those offered
     on_time: np.ndarray
@@ -34,8 +36,9 @@ class Attendance:
     def day_of(self, visit: str) -> np.ndarray:
         return days_between(self.trial.people["randomisation_date"], self.trial.at(visit)["date"]).to_numpy()
 
-    def milestone(self, milestone: Milestone) -> tuple[np.ndarray, np.ndarray]:
+    def milestone(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """Who has met it, and who counts in its denominator."""
+        milestone = self.plan.milestones[name]
         if milestone.by_visit:
             counted = self.day <= self.day_of(milestone.by_visit)[:, None]
             among = self.offered & self.trial.attended(milestone.by_visit)
@@ -44,7 +47,7 @@ class Attendance:
         met = counted[:, [k - 1 for k in milestone.all_of]].all(axis=1) & (counted.sum(1) >= (milestone.at_least or 0))
         if milestone.any_of:
             met &= counted[:, [k - 1 for k in milestone.any_of]].any(axis=1)
-        return met, among
+        return met, among & self.judged[name].to_numpy()
 
 
 def attendance(trial: Trial) -> Attendance | None:
@@ -56,8 +59,10 @@ def attendance(trial: Trial) -> Attendance | None:
     day = np.full((len(start), len(plan.windows)), np.nan)
     day[who, sessions["session"].to_numpy(int) - 1] = (sessions["date"].to_numpy() - start.to_numpy()[who]) / days(1)
     first, last = np.array(plan.windows).T
-    due = np.column_stack([trial.is_past(start + days(end)) for _, end in plan.windows]) & offered[:, None]
-    return Attendance(trial, plan, sessions, offered, day, due, (day >= first) & (day <= last))
+    planned = therapy.planned.to_numpy()[:, None] > np.arange(len(plan.windows))
+    due = np.column_stack([trial.is_past(start + days(end)) for _, end in plan.windows]) & planned
+    on_time = (day >= first) & (day <= last)
+    return Attendance(trial, plan, sessions, offered, planned, therapy.judged, day, due, on_time)
 
 
 def results(trial: Trial) -> Iterator[Row]:
@@ -66,7 +71,7 @@ def results(trial: Trial) -> Iterator[Row]:
     measures = {}
     for k, (attended, on_time, due) in enumerate(zip(seen.attended.T, seen.on_time.T, seen.due.T, strict=True), 1):
         measures[f"session_{k}"], measures[f"session_{k}_in_window"] = (attended, due), (on_time, due)
-    measures |= {name: seen.milestone(milestone) for name, milestone in seen.plan.milestones.items()}
+    measures |= {name: seen.milestone(name) for name in seen.plan.milestones}
     several = seen.plan.arms if len(seen.plan.arms) > 1 else ()
     for group, inside in trial.groups():
         if group == ALL or group in several:
@@ -113,7 +118,8 @@ def _totals(seen: Attendance) -> Iterator[Row]:
         if met.ndim > 1:  # a person's sessions are not independent, so binomial limits would be too narrow
             found = {statistic: value for statistic, value in found.items() if not statistic.endswith("_95")}
         yield Row("sessions", name, "", ALL, found)
-    yield Row("sessions", "each_person", "", ALL, summary(seen.attended.sum(axis=1)[seen.due[:, -1]].astype(float)))
+    finished = seen.offered & (seen.due == seen.planned).all(axis=1)
+    yield Row("sessions", "each_person", "", ALL, summary(seen.attended.sum(axis=1)[finished].astype(float)))
 
 
 def _delivery(seen: Attendance) -> Iterator[Row]:

@@ -24,14 +24,15 @@ def results(trial: Trial) -> Iterator[Row]:
     for form, visit in _collected(trial):
         if is_supplied(trial, form):
             valid = trial.scores(form)[visit].notna().to_numpy()
-            yield from shares(trial, ("completeness", form, visit), valid, trial.due(visit))
+            yield from shares(trial, ("completeness", form, visit), valid, trial.due(visit) & trial.asked(form))
 
 
 def by_item(trial: Trial) -> Iterator[Row]:
     for form, visit in _collected(trial):
         if not is_supplied(trial, form):
             continue
-        answered, due, attended = trial.items(form, visit).to_numpy(bool), trial.due(visit), trial.attended(visit)
+        answered, asked = trial.items(form, visit).to_numpy(bool), trial.asked(form)
+        due, attended = trial.due(visit) & asked, trial.attended(visit) & asked
         yield from shares(trial, ("all_items", f"{form}=attended", visit), attended, due)
         yield from shares(trial, ("all_items", form, visit), answered.all(axis=1) & attended, due)
         if not (instrument := trial.study.collected[form].instrument):

@@ -33,6 +33,8 @@ def results(trial: Trial) -> Iterator[Row]:
             completers = np.where(scores.notna().all(axis=1), values, np.nan)
             yield from summaries(trial, ("change_completers", name, visit), completers)
             continue
+        for place, label in enumerate(outcome.level_labels, 0 if outcome.scale == "yes_no" else 1):
+            yield from shares(trial, ("outcome_band", f"{name}={label}", visit), values == place, valid)
         if outcome.count_zero:
             yield from shares(trial, ("zero", name, visit), values == 0, valid)
         if outcome.instrument and (bands := trial.study.instrument(outcome.instrument).bands):

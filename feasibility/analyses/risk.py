@@ -24,8 +24,10 @@ def _tallies(trial: Trial) -> Iterator[tuple[str, str, np.ndarray, np.ndarray]]:
     """For each event and visit, how many each person had by its nominal day, and who is due."""
     if (rows := trial.rows("events")) is None:
         return
-    start = trial.people[["baseline_date", "randomisation_date"]].min(axis=1).to_numpy("datetime64[ns]")
+    joined = trial.people[["baseline_date", "randomisation_date"]].min(axis=1)
     for name, event in trial.study.events.items():
+        day_zero = joined if event.counted_from == "randomisation" else trial.day_zero(event.counted_from)
+        start = day_zero.to_numpy("datetime64[ns]")
         own = rows[rows["event"] == name]
         who, dates = trial.people.index.get_indexer(own["participant_id"]), own["date"].to_numpy()
         for visit in event.risk_at:

@@ -23,6 +23,6 @@ def scored_data(trial: Trial) -> pd.DataFrame:
                 columns[f"{name}_{suffix}"] = pd.Series(values, people.index).convert_dtypes().where(trial.kept)
     if trial.by_arm and (seen := attendance(trial)):
         columns |= {f"session_{k}_day": day for k, day in enumerate(seen.day.T, 1)}
-        for name, milestone in seen.plan.milestones.items():
-            columns[f"{name}_met"], columns[f"{name}_due"] = seen.milestone(milestone)
+        for name in seen.plan.milestones:
+            columns[f"{name}_met"], columns[f"{name}_due"] = seen.milestone(name)
     return pd.DataFrame(columns, people.index).reset_index()

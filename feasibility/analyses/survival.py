@@ -1,4 +1,4 @@
-"""Time from randomisation to a first event."""
+"""Time to a first event, from randomisation unless the study names another date."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,20 +20,19 @@ class Times(NamedTuple):
     waiting: np.ndarray  # an event after the last visit attended, which counts from the next
 
 
+def _start(trial: Trial, name: str) -> pd.Series:
+    return trial.day_zero(trial.study.events[name].counted_from)
+
+
 def times(trial: Trial, name: str) -> Times | None:
     """None if the extract lacks the events, or the end of follow-up."""
     people, until, rows = trial.people, trial.study.events[name].followed_until, trial.rows("events")
     if rows is None or (until != "last_visit" and until not in people):
         return None
-    start = people["randomisation_date"]
-    own = rows[rows["event"] == name]
-    own = own[own["date"].to_numpy() >= start.reindex(own["participant_id"]).to_numpy()]
-    first = own.groupby("participant_id")["date"].min().reindex(people.index)
+    start, first = _start(trial, name), trial.first_event(name)
     waiting = pd.Series(False, people.index)
     if until == "last_visit":
-        end = pd.Series(pd.NaT, people.index, "datetime64[ns]")
-        for visit in trial.study.schedule:
-            end = np.fmax(end, trial.at(visit)["date"])
+        end = trial.last_seen
         if not trial.locked:
             waiting = first.notna() & ~(first <= end)
     else:
@@ -73,7 +72,7 @@ def results(trial: Trial) -> Iterator[Row]:
             yield Row("time_to_event", name, "", group, summary(time[at_risk & event], interval=False))
         for visit in trial.study.follow_ups:
             nominal = trial.origin(visit) + days(trial.study.visits[visit].day or 0)
-            day = days_between(trial.people["randomisation_date"], nominal).to_numpy()
+            day = days_between(_start(trial, name), nominal).to_numpy()
             had, due = event & (time <= day), trial.due(visit) & trial.kept
             yield from shares(trial, ("event_by_visit", name, visit), had, due)
             unknown = ~event & (time < day) & ~trial.attended(visit)
@@ -82,8 +81,8 @@ def results(trial: Trial) -> Iterator[Row]:
 
 def competing(trial: Trial) -> Iterator[Row]:
     """Death before the event competes with it. Someone whose event is still waiting stays censored."""
-    death = days_between(trial.people["randomisation_date"], trial.first_date("exits", "kind", "died")).to_numpy()
     for name, (time, event, waiting) in _followed(trial) if "exits" in trial.tables else ():
+        death = days_between(_start(trial, name), trial.first_date("exits", "kind", "died")).to_numpy()
         died = (death >= 0) & ~event & ~waiting
         ended = np.where(died, death, time)
         for group, inside in trial.groups():

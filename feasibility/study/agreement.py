@@ -206,6 +206,8 @@ def _check_set(study: "Study", chosen: AnalysisSet, where: str) -> None:
         _check_condition(study, condition, where)
         if condition.of in study.outcomes and not (condition.visit or study.baseline in study.visits_of(condition.of)):
             raise ValueError(f"{where}: '{condition.of}' is not measured at baseline. Name a 'visit'.")
+    if chosen.needs_sessions and not study.intervention:
+        raise ValueError(f"{where} has a requirement on sessions, so the study needs an [intervention].")
     for visit in chosen.attended:
         must_be_among(visit, study.visits, where, "visit")
     for outcome in chosen.follow_up_score_in:

@@ -1,17 +1,20 @@
 """From an extract to a Trial: the cut, the site filter, withdrawn data and blinding."""
 
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
 
 from feasibility.errors import InputError
 from feasibility.study.study import Study
+from feasibility.trial.assignment import assigned
+from feasibility.trial.diary import with_diary_events
 from feasibility.trial.extract import Extract
 from feasibility.trial.sites import site_table
 from feasibility.trial.trial import Therapy, Trial
 
 FEWEST_AT_SITE = 5  # with fewer, one site's adherence figures would show who was allocated to what
-_DESIGN = ("site", "consent_date", "randomisation_date", "arm", "baseline_date", "erased", "treated_as")
+_DESIGN = ("site", "consent_date", "randomisation_date", "arm", "arm_received", "baseline_date", "erased", "treated_as")
 _OUTLAST_WITHDRAWAL = ("screening", "exits", "deviations")
 
 
@@ -31,10 +34,23 @@ def trial_at(extract: Extract, study: Study, cut: date, *, by_arm: bool = False,
     randomised = consented["randomisation_date"].notna()
     therapy = _therapy(study, consented[randomised], tables.pop("sessions", None))
     if not by_arm:
-        consented = consented.drop(columns="arm", errors="ignore")
+        consented = consented.drop(columns=["arm", "arm_received"], errors="ignore")
         if site is not None and 0 < randomised.sum() < FEWEST_AT_SITE:
             therapy = None
-    return Trial(study, day, by_arm, site, consented, consented[randomised], sites, tables, therapy)
+    predicts_items = any(instrument.missing == "regression" for instrument in study.instruments.values())
+    whole = trial_at(extract, study, cut) if site is not None and predicts_items else None
+    return _derived(Trial(study, day, by_arm, site, consented, consented[randomised], sites, tables, therapy, whole))
+
+
+def _derived(trial: Trial) -> Trial:
+    """With the diary's events, and with each visit's `visit` assigned by date; `recorded_as` is the export's name."""
+    tables = dict(trial.tables)
+    if (events := with_diary_events(trial)) is not None:
+        tables["events"] = events
+    if "visits" in tables and any(visit.assign_days for visit in trial.study.visits.values()):
+        visits = tables["visits"].reset_index(drop=True)
+        tables["visits"] = visits.assign(recorded_as=visits["visit"], visit=assigned(trial, visits))
+    return replace(trial, tables=tables)
 
 
 def _consented(extract: Extract, study: Study, tables: dict[str, pd.DataFrame], day: pd.Timestamp) -> pd.DataFrame:
@@ -82,19 +98,22 @@ def _in_scope(name: str, rows: pd.DataFrame, study: Study, people: pd.DataFrame,
 def _without_withdrawn_data(study: Study, people: pd.DataFrame) -> pd.DataFrame:
     if not people["erased"].any():
         return people
-    stays = {*_DESIGN, *(set(study.strata) - set(study.characteristics))}
+    starts = (visit.counted_from for visit in study.visits.values())
+    stays = {*_DESIGN, *starts, *(set(study.strata) - set(study.characteristics))}
     personal = [column for column in people if column not in stays]
     blanked = people.loc[~people["erased"], personal].reindex(people.index)
     return pd.concat([people.drop(columns=personal), blanked], axis=1)
 
 
 def _therapy(study: Study, people: pd.DataFrame, sessions: pd.DataFrame | None) -> Therapy | None:
-    if study.intervention is None or sessions is None:
+    plan = study.intervention
+    if plan is None or sessions is None or ("arm" not in people and set(plan.arms) != set(study.arms)):
         return None
-    if "arm" in people:
-        offered = people["arm"].isin(study.intervention.arms)
-    elif set(study.intervention.arms) == set(study.arms):
-        offered = pd.Series(True, people.index)
-    else:
-        return None
-    return Therapy(offered, sessions[sessions["participant_id"].isin(people.index)])
+
+    def allocated_to(arms: tuple[str, ...]) -> pd.Series:
+        return pd.Series(people["arm"].isin(arms) if "arm" in people else set(arms) == set(study.arms), people.index)
+
+    each = [allocated_to(plan.arms_offered(session)) for session in range(1, len(plan.windows) + 1)]
+    judged = pd.DataFrame({name: allocated_to(plan.arms_judged(name)) for name in plan.milestones}, people.index)
+    sessions = sessions[sessions["participant_id"].isin(people.index)]
+    return Therapy(allocated_to(plan.arms), sessions, sum(each, pd.Series(0, people.index)), judged)

@@ -53,8 +53,8 @@ def staleness(trial: Trial) -> str | None:
         return None
     closes = [trial.window(visit)[1][~trial.attended(visit)] for visit in trial.study.follow_ups]
     if trial.therapy and trial.study.intervention:
-        start = trial.people.loc[trial.therapy.offered, "randomisation_date"]
-        closes += [start + pd.Timedelta(days=end) for _, end in trial.study.intervention.windows]
+        start, windows = trial.people["randomisation_date"], trial.study.intervention.windows
+        closes += [start[trial.therapy.planned > k] + pd.Timedelta(days=end) for k, (_, end) in enumerate(windows)]
     if not any(((day > last) & (day <= trial.cut)).any() for day in closes):
         return None
     return (

@@ -1,13 +1,15 @@
 """A trial as it stood at the end of one day: who counts, who is due, and their scores."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 import pandas as pd
 
 from feasibility.study.study import Study
+from feasibility.trial import derived, sets
+from feasibility.trial.diary import summarise
 from feasibility.trial.scores import answered, score
 
 ALL = "all"
@@ -28,6 +30,12 @@ class Therapy:
 
     offered: pd.Series  # true or false for each person randomised
     sessions: pd.DataFrame
+    planned: pd.Series  # how many sessions each person is offered
+    judged: pd.DataFrame  # for each milestone, whom it applies to
+
+    def among(self, people: pd.Index) -> "Therapy":
+        sessions = self.sessions[self.sessions["participant_id"].isin(people)]
+        return Therapy(self.offered.loc[people], sessions, self.planned.loc[people], self.judged.loc[people])
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +55,7 @@ class Trial:
     sites: pd.DataFrame  # opened, closed and target; a trial that records no sites has one, with no name
     tables: Mapping[str, pd.DataFrame]  # those supplied, bar participants, sites and sessions
     therapy: Therapy | None
+    whole: "Trial | None" = None  # what this is a part of, where a score must not change with the company it is in
 
     @property
     def locked(self) -> bool:
@@ -85,6 +94,21 @@ class Trial:
             return pd.Series(pd.NaT, self.people.index, "datetime64[ns]")
         return rows[rows[column].isin(values)].groupby("participant_id")["date"].min().reindex(self.people.index)
 
+    def first_event(self, name: str) -> pd.Series:
+        """For each person, the date of the first such event on or after its day 0."""
+        start, rows = self.day_zero(self.study.events[name].counted_from), self.tables.get("events")
+        if rows is None:
+            return pd.Series(pd.NaT, start.index, "datetime64[ns]")
+        own = rows[rows["event"] == name]
+        own = own[own["date"].to_numpy() >= start.reindex(own["participant_id"]).to_numpy()]
+        return own.groupby("participant_id")["date"].min().reindex(start.index)
+
+    @cached_property
+    def diary(self) -> pd.DataFrame | None:
+        """With `who`, each row's place among `people`."""
+        rows = self.rows("diary")
+        return None if rows is None else rows.assign(who=self.people.index.get_indexer(rows["participant_id"]))
+
     def at(self, visit: str) -> pd.DataFrame:
         """Each person's row for a visit, blank unless they attended."""
         return self._attended[visit]
@@ -98,9 +122,26 @@ class Trial:
         rows = rows[rows["date"].notna()].set_index("participant_id")
         return {visit: rows[rows["visit"] == visit].reindex(self.people.index) for visit in self.study.schedule}
 
+    @cached_property
+    def last_seen(self) -> pd.Series:
+        """The date of each person's latest visit."""
+        never = pd.Series(pd.NaT, self.people.index, "datetime64[ns]")
+        return reduce(np.fmax, (self.at(visit)["date"] for visit in self.study.schedule), never)
+
+    def date_of(self, column: str) -> pd.Series:
+        """A date column of participants, missing where it is not recorded or comes after the cut."""
+        dates = self.people.get(column, pd.Series(pd.NaT, self.people.index, "datetime64[ns]"))
+        return dates.where(dates <= self.cut)
+
+    def day_zero(self, counted_from: str) -> pd.Series:
+        """Randomisation stands in for a date that is missing, so that everyone becomes due in the end."""
+        if counted_from in ("baseline", "randomisation"):
+            return self.people[f"{counted_from}_date"]
+        return self.date_of(counted_from).fillna(self.people["randomisation_date"])
+
     def origin(self, visit: str) -> pd.Series:
         """The date from which each person's window for a visit is counted."""
-        return self.people["baseline_date"]
+        return self.day_zero(self.study.visits[visit].counted_from)
 
     def window(self, visit: str) -> tuple[pd.Series, pd.Series]:
         first, last = self.study.window(visit)
@@ -121,20 +162,43 @@ class Trial:
     def scores(self, form: str) -> pd.DataFrame:
         """A column for each of an outcome's visits, missing where there is no valid score."""
         if form not in self._scores:
-            by_visit = {visit: self._score(form, self.at(visit)) for visit in self.study.visits_of(form)}
-            self._scores[form] = pd.DataFrame(by_visit, self.people.index, dtype=float)
+            self._scores[form] = self.whole.scores(form).loc[self.people.index] if self.whole else self._scored(form)
         return self._scores[form]
+
+    def asked(self, form: str) -> np.ndarray:
+        """Whom a form is for: everyone, unless it is an outcome for one subpopulation."""
+        outcome = self.study.outcomes.get(form)
+        if outcome and outcome.among:
+            return sets.why_left_out(self, outcome.among).isna().to_numpy()
+        return np.ones(len(self.people), bool)
+
+    def within(self, set_name: str) -> "Trial":
+        """The trial as an analysis set has it: only its members, each in the arm that it gives them."""
+        people = self.people.assign(arm=sets.arm_in_set(self, set_name)) if self.by_arm else self.people
+        people = people[sets.why_left_out(self, set_name).isna()]
+        return replace(self, people=people, therapy=self.therapy and self.therapy.among(people.index), whole=self)
 
     @cached_property
     def _scores(self) -> dict[str, pd.DataFrame]:
         return {}
 
-    def _score(self, name: str, rows: pd.DataFrame) -> pd.Series:
-        form = self.study.collected[name]
+    def _scored(self, form: str) -> pd.DataFrame:
+        asked = self.asked(form)
+        by_visit = {visit: self._score(form, visit).where(asked) for visit in self.study.visits_of(form)}
+        return pd.DataFrame(by_visit, self.people.index, dtype=float)
+
+    def _score(self, name: str, visit: str) -> pd.Series:
+        form, outcome, rows = self.study.collected[name], self.study.outcomes.get(name), self.at(visit)
+        if outcome and outcome.diary:
+            return summarise(self, outcome.diary, visit)
+        if outcome and outcome.yes_if_any:
+            return derived.any_holds(self, outcome.yes_if_any, visit)
+        if outcome and outcome.of:
+            return derived.band_of(self, outcome, visit)
         if form.instrument:
             return score(self.study, form.instrument, rows)
         values = rows[form.column].astype(float) if form.column in rows else pd.Series(np.nan, rows.index)
-        return values if name in self.study.outcomes else values.where(values == 1)
+        return values if outcome else values.where(values == 1)
 
     def items(self, form: str, visit: str) -> pd.DataFrame:
         """Which of a form's items each person answered."""
@@ -143,6 +207,12 @@ class Trial:
         return self.scores(form)[[visit]].notna()
 
     def characteristic(self, name: str) -> pd.Series:
-        if instrument := self.study.characteristics[name].instrument:
-            return score(self.study, instrument, self.people)
+        trait = self.study.characteristics[name]
+        if self.whole:
+            return self.whole.characteristic(name).loc[self.people.index]
+        if trait.instrument:
+            return score(self.study, trait.instrument, self.people)
+        if trait.of:
+            labels = {number: band.label for number, band in enumerate(trait.bands, 1)}
+            return derived.band_of(self, trait, self.study.baseline).map(labels)
         return self.people[name] if name in self.people else pd.Series(np.nan, self.people.index)

@@ -1,0 +1,63 @@
+"""Values worked out from other values: conditions and bands."""
+
+import operator
+from functools import reduce
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from feasibility.study.derived import Condition, Grouped
+from feasibility.trial.items import PLACES
+from feasibility.trial.scores import band_number
+
+if TYPE_CHECKING:
+    from feasibility.trial.trial import Trial
+
+_TESTS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}
+
+
+def value_of(trial: "Trial", name: str, visit: str | None) -> pd.Series:
+    """An outcome's score at the visit, or else the characteristic or column of participants with that name."""
+    unknown = pd.Series(np.nan, trial.people.index)
+    if name in trial.study.outcomes:
+        return trial.scores(name).get(visit, unknown)
+    return trial.characteristic(name) if name in trial.study.characteristics else trial.people.get(name, unknown)
+
+
+def holds(trial: "Trial", condition: Condition, visit: str | None) -> pd.Series:
+    """True, false or unknown for each person. `visit` applies unless the condition names its own."""
+    values = value_of(trial, condition.of, condition.visit or visit)
+    known = values.notna()
+    if condition.limits:
+        unit = value_of(trial, condition.of, trial.study.baseline) if condition.times_baseline else 1
+        margins = {
+            test: (values.astype(float) - limit * unit).round(PLACES) for test, limit in condition.limits.items()
+        }
+        known = reduce(operator.and_, (margin.notna() for margin in margins.values()))
+        met = reduce(operator.and_, (_TESTS[test](margin, 0) for test, margin in margins.items()))
+    elif isinstance(condition.equals, bool):
+        met = values.astype(float) == condition.equals
+    elif outcome := trial.study.outcomes.get(condition.of):
+        met = values == outcome.level_labels.index(str(condition.equals)) + 1
+    else:
+        met = values.map(lambda cell: condition.equals in map(str.strip, str(cell).split(";")))
+    return met.astype("boolean").where(known)
+
+
+def any_holds(trial: "Trial", conditions: tuple[Condition, ...], visit: str) -> pd.Series:
+    """1 if one is true, 0 if all are false, and missing otherwise."""
+    return reduce(operator.or_, (holds(trial, condition, visit) for condition in conditions)).astype(float)
+
+
+def band_of(trial: "Trial", grouped: Grouped, visit: str | None) -> pd.Series:
+    """Each person's band, from 1. Without their `bands_by` it is known only where every level would agree."""
+    values = value_of(trial, str(grouped.of), visit).astype(float)
+    usual = band_number([band.up_to for band in grouped.bands[:-1]], values)
+    if not grouped.bands_by:
+        return usual
+    level, found = trial.characteristic(grouped.bands_by), usual
+    for name, ends in grouped.band_ends.items():
+        own = band_number(ends, values)
+        found = found.mask(level == name, own).mask(level.isna() & (own != usual))
+    return found
