@@ -6,9 +6,11 @@ from typing import Any
 
 from feasibility.analyses import (
     adherence,
+    allocation,
     baseline,
     completeness,
     flow,
+    losses,
     outcomes,
     planning,
     progression,
@@ -17,6 +19,7 @@ from feasibility.analyses import (
     risk,
     safety,
     screening,
+    sets,
     survival,
     timing,
 )
@@ -38,6 +41,10 @@ TOPICS = (
     Topic(recruitment.results, ("recruitment", "recruitment_month", "recruitment_day", "recruitment_plan")),
     Topic(retention.results, ("retention",)),
     Topic(retention.details, ("open_window", "visit_timing", "visit_day", "unblinding")),
+    Topic(losses.results, ("loss_reason",)),
+    Topic(losses.reassigned, ("visit_assignment",)),
+    Topic(allocation.results, ("allocation_month", "allocation_stratum")),
+    Topic(sets.results, ("analysis_set", "set_exclusion")),
     Topic(timing.results, ("elapsed", "usual_care")),
     Topic(completeness.results, ("completeness",)),
     Topic(completeness.by_item, ("all_items", "item", "item_reason")),

@@ -15,7 +15,7 @@ Tables = dict[str, pd.DataFrame]
 
 def finish(study: Study, tables: Tables) -> Tables:
     # Without exits, so that those who later withdrew their data are treated like anyone else.
-    scored = {name: tables[name] for name in ("participants", "visits", "diary") if name in tables}
+    scored: Tables = {name: tables[name] for name in ("participants", "visits", "diary") if name in tables}
     trial = trial_at(Extract(scored), study, EXPORT_DATE)
     _match_strata(trial, tables["participants"])
     _blank_what_was_not_asked(trial, tables)

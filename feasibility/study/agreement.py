@@ -146,6 +146,17 @@ def _check_outcome(study: "Study", outcome: Outcome, where: str) -> None:
         must_be_among(outcome.diary.column, study.extra_columns("diary"), where, "column of [columns.diary]")
         for name in outcome.diary.date_columns:
             _check_date_column(study, name, where)
+    if outcome.session:
+        must_be_among(
+            outcome.session.column, _extra(study, "sessions", "number"), where, "number of [columns.sessions]"
+        )
+        plan, number = study.intervention, outcome.session.number
+        if not plan or number > len(plan.windows) or set(plan.arms_offered(number)) != set(study.arms):
+            raise ValueError(
+                f"{where} needs every arm to be offered session {number}, or it would show who is in which."
+            )
+        if len(outcome.visits) != 1:
+            raise ValueError(f"{where} comes from a session. Name the one visit under which to report it.")
     must_be_among(outcome.among, study.sets, where, "set")
     if outcome.among and study.sets[outcome.among].model_fields_set - {"label", "conditions"}:
         raise ValueError(f"{where}: 'among' takes a set that has only 'conditions'.")

@@ -75,6 +75,13 @@ class DiarySummary(Part):
         return self
 
 
+class SessionValue(Part):
+    """A column of the sessions table, at one session."""
+
+    column: str
+    number: PositiveInt
+
+
 class DiaryEvent(Part):
     """An event on the day that completes the first run of days of use."""
 

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
 
 from feasibility.study.base import Part, Range
-from feasibility.study.derived import Condition, DiaryEvent, DiarySummary, Grouped
+from feasibility.study.derived import Condition, DiaryEvent, DiarySummary, Grouped, SessionValue
 
 
 class Form(Part):
@@ -25,9 +25,10 @@ class Form(Part):
 
 
 class Outcome(Form, Grouped):
-    """Beyond a form's sources, it may come from the diary, from bands of another outcome, or from conditions."""
+    """Beyond a form's sources, it may come from the diary, a session, bands of another outcome, or conditions."""
 
     diary: DiarySummary | None = None
+    session: SessionValue | None = None
     yes_if_any: tuple[Condition, ...] = ()
     kind: Literal["number", "yes_no"] = "number"  # of its column
     levels: tuple[str, ...] = ()  # what a column's 1, 2, 3 and so on stand for
@@ -51,8 +52,8 @@ class Outcome(Form, Grouped):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if sum(bool(source) for source in (self.instrument, self.column, self.diary, self.of, self.yes_if_any)) != 1:
-            raise ValueError("Give one of 'instrument', 'column', 'diary', 'of' and 'yes_if_any'.")
+        if sum(map(bool, (self.instrument, self.column, self.diary, self.session, self.of, self.yes_if_any))) != 1:
+            raise ValueError("Give one of 'instrument', 'column', 'diary', 'session', 'of' and 'yes_if_any'.")
         if (self.kind == "yes_no" or self.levels) and not self.column:
             raise ValueError("'kind' and 'levels' describe a 'column'. Remove them, or name one.")
         if self.kind == "yes_no" and (self.levels or self.range):

@@ -51,6 +51,7 @@ class Study(Part):
     strata: tuple[str, ...] = ()
     locked: date | None = None
     assumptions: tuple[str, ...] = ()
+    extra_tables: tuple[Literal["loss_reasons", "allocation"], ...] = ()  # shown only where a plan asks for them
     recruitment: Recruitment = Recruitment()
     sites: dict[str, Site] = {}
     stratification: dict[str, Stratum] = {}
@@ -98,6 +99,12 @@ class Study(Part):
 
     def window(self, visit: str) -> tuple[int, int]:
         return self.visits[visit].window or (0, 0)
+
+    def start_label(self, counted_from: str) -> str:
+        """What day 0 is, to follow "days from"."""
+        if column := self.extra_columns("participants").get(counted_from):
+            return column.label.lower().removeprefix("date of ").removesuffix(" date")
+        return {"tau_date": "usual care"}.get(counted_from, counted_from.removesuffix("_date"))
 
     def instrument(self, name: str) -> Instrument:
         """The instrument as this study scores it. A subscale comes with its columns."""

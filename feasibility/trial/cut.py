@@ -37,9 +37,14 @@ def trial_at(extract: Extract, study: Study, cut: date, *, by_arm: bool = False,
         consented = consented.drop(columns=["arm", "arm_received"], errors="ignore")
         if site is not None and 0 < randomised.sum() < FEWEST_AT_SITE:
             therapy = None
-    predicts_items = any(instrument.missing == "regression" for instrument in study.instruments.values())
-    whole = trial_at(extract, study, cut) if site is not None and predicts_items else None
+    whole = trial_at(extract, study, cut) if site is not None and _filter_would_change_scores(study) else None
     return _derived(Trial(study, day, by_arm, site, consented, consented[randomised], sites, tables, therapy, whole))
+
+
+def _filter_would_change_scores(study: Study) -> bool:
+    """Predicted items depend on everyone's answers, and a small site's sessions are withheld."""
+    predicts_items = any(instrument.missing == "regression" for instrument in study.instruments.values())
+    return predicts_items or any(outcome.session for outcome in study.outcomes.values())
 
 
 def _derived(trial: Trial) -> Trial:

@@ -1,4 +1,4 @@
-"""Values worked out from other values: conditions and bands."""
+"""Values worked out from other values: conditions, bands and a session's ratings."""
 
 import operator
 from functools import reduce
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from feasibility.study.derived import Condition, Grouped
+from feasibility.study.derived import Condition, Grouped, SessionValue
 from feasibility.trial.items import PLACES
 from feasibility.trial.scores import band_number
 
@@ -23,6 +23,13 @@ def value_of(trial: "Trial", name: str, visit: str | None) -> pd.Series:
     if name in trial.study.outcomes:
         return trial.scores(name).get(visit, unknown)
     return trial.characteristic(name) if name in trial.study.characteristics else trial.people.get(name, unknown)
+
+
+def at_session(trial: "Trial", wanted: SessionValue) -> pd.Series:
+    if trial.therapy is None or wanted.column not in (sessions := trial.therapy.sessions):
+        return pd.Series(np.nan, trial.people.index)
+    own = sessions[sessions["session"] == wanted.number].set_index("participant_id")
+    return own[wanted.column].reindex(trial.people.index)
 
 
 def holds(trial: "Trial", condition: Condition, visit: str | None) -> pd.Series:
@@ -41,7 +48,7 @@ def holds(trial: "Trial", condition: Condition, visit: str | None) -> pd.Series:
     elif outcome := trial.study.outcomes.get(condition.of):
         met = values == outcome.level_labels.index(str(condition.equals)) + 1
     else:
-        met = values.map(lambda cell: condition.equals in map(str.strip, str(cell).split(";")))
+        met = values.map(lambda cell: str(condition.equals) in map(str.strip, str(cell).split(";")))
     return met.astype("boolean").where(known)
 
 

@@ -23,7 +23,7 @@ def predicted(instrument: Instrument, items: pd.DataFrame, wanted: pd.Series, vi
         donors = given[(groups == group) & ~blank[:, ~missing].any(axis=1)]
         for item in np.flatnonzero(missing):
             guess = _regression(donors[:, ~missing], donors[:, item], given[alike][:, ~missing])
-            filled[alike, item] = _allowed(instrument, item + 1, guess)
+            filled[alike, item] = _allowed(instrument, int(item) + 1, guess)
     return pd.DataFrame(filled, index=items.index, columns=items.columns)
 
 

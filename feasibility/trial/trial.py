@@ -191,6 +191,8 @@ class Trial:
         form, outcome, rows = self.study.collected[name], self.study.outcomes.get(name), self.at(visit)
         if outcome and outcome.diary:
             return summarise(self, outcome.diary, visit)
+        if outcome and outcome.session:
+            return derived.at_session(self, outcome.session)
         if outcome and outcome.yes_if_any:
             return derived.any_holds(self, outcome.yes_if_any, visit)
         if outcome and outcome.of:

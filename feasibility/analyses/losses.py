@@ -1,0 +1,48 @@
+"""Why each visit was not attended, among those due; and visits whose dates put them under another name."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from feasibility.analyses.row import NOT_RECORDED, Row, commonest, shares, texts
+from feasibility.trial.standing import visit_standing
+from feasibility.trial.trial import ALL, Trial
+
+STANDINGS = ("attended", "withdrew", "data_withdrawn", "lost", "died")
+UNASSIGNED = "Dated outside this visit's range of days"
+
+
+def results(trial: Trial) -> Iterator[Row]:
+    """Everyone due is in one row: a standing, or `missed=` and the reason given."""
+    for visit in trial.study.follow_ups if "visits" in trial.tables else ():
+        standing, due, reasons = visit_standing(trial, visit), trial.due(visit), _reasons(trial, visit)
+        for name in STANDINGS:
+            yield from shares(trial, ("loss_reason", name, visit), standing == name, due)
+        missed = standing == "missed"
+        for reason in commonest(reasons[missed]):
+            yield from shares(trial, ("loss_reason", f"missed={reason}", visit), missed & (reasons == reason), due)
+
+
+def _reasons(trial: Trial, visit: str) -> np.ndarray:
+    rows = trial.tables["visits"]
+    rows = rows[rows.get("recorded_as", rows["visit"]) == visit]
+    reasons = np.where(rows["date"].notna(), UNASSIGNED, texts(rows, "missed_reason"))
+    return (
+        pd.Series(reasons, rows["participant_id"], object)
+        .reindex(trial.people.index, fill_value=NOT_RECORDED)
+        .to_numpy()
+    )
+
+
+def reassigned(trial: Trial) -> Iterator[Row]:
+    """Under the visit that the export named: how many count as another, and how many as none."""
+    rows = trial.rows("visits")
+    if rows is None or "recorded_as" not in rows:
+        return
+    for visit, plan in trial.study.visits.items():
+        if plan.assign_days:
+            now = rows.loc[(rows["recorded_as"] == visit) & rows["date"].notna(), "visit"]
+            counts = {"moved": now.notna() & (now != visit), "not_counted": now.isna()}
+            for name, met in counts.items():
+                yield Row("visit_assignment", name, visit, ALL, {"n": int(met.sum()), "of": len(now)})
