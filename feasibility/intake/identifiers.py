@@ -22,6 +22,7 @@ _PHONE = r"(?<![\w.])(?:\+\d\d(?:[ ()-]{0,2}\d){8,11}|\(?0[1-37](?:[ )-]{0,2}\d)
 _POSTCODE = r"[A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}"
 _NHS_NUMBER = r"\b\d{3}[ -]?\d{3}[ -]?\d{4}\b"
 _CONTACT = re.compile(f"{_EMAIL}|{_PHONE}|{_POSTCODE}")
+_ROWS = 5000
 _SAMPLE = 200  # distinct values
 
 
@@ -38,7 +39,7 @@ def _identifies(sheet: Sheet, column: str, expected: bool) -> bool:
     about = sheet.about(column)
     if about.identifier or about.choices:
         return about.identifier
-    values = [text for text in sheet.cells[column].unique()[:_SAMPLE] if not is_no_answer(text)]
+    values = [text for text in sheet.cells[column].iloc[:_ROWS].unique()[:_SAMPLE] if not is_no_answer(text)]
     contacts = sum(bool(_CONTACT.fullmatch(text)) for text in values if len(text) < 100)
     if contacts > len(values) / 2 or (len(values) > 1 and sum(map(_is_nhs_number, values)) > 0.8 * len(values)):
         return True

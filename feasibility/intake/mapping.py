@@ -129,7 +129,7 @@ def translator(column: Column, about: Field, codes: dict[str, str], missing: Col
 
     @cache
     def one(code: str) -> str:
-        label = about.choices.get(code) or code
+        label = about.meaning(code)
         if (found := mapped.find(code)) is not None or (found := mapped.find(label)) is not None:
             return codes[found]
         if absent.find(code) is not None or absent.find(label) is not None:

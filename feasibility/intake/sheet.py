@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,10 @@ import pandas as pd
 from feasibility.intake import limits
 from feasibility.intake.dates import Order
 from feasibility.intake.names import key
+from feasibility.intake.numbers import number
 
 _HEADER_WITHIN = 40  # rows that are not blank
-_UNTICKED = {"", "0", "0.0", "unchecked", "false", "no", "n", "na", "n/a"}
+_UNTICKED = {"", "unchecked", "false", "no", "n", "na", "n/a"}
 _INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\ufeff": None, "\0": None})
 
 
@@ -32,6 +34,10 @@ class Field:
     context: bool = False  # says whose row it is, or which, and so is filled in even where the form is not
     repeats: str = ""  # an earlier column of the same name
 
+    def meaning(self, code: str) -> str:
+        """A code's label, even where a program has written the code 2 as 2.0."""
+        return self.choices.get(code) or self.choices.get(re.sub(r"(?<=\d)[.,]0+$", "", code)) or code
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
@@ -45,6 +51,7 @@ class Sheet:
     date_order: Order | None = None
     epoch: date = date(1899, 12, 30)  # day 0 of its serial dates
     in_workbook: bool = False
+    caveat: str = ""  # for the uploader
     dropped: tuple[str, ...] = ()  # columns of identifiers
 
     @property
@@ -62,7 +69,7 @@ class Sheet:
         return name if name in self.cells.columns else self._by_key.get(key(name))
 
     def meaning(self, column: str, code: str) -> str:
-        return self.about(column).choices.get(code, code)
+        return self.about(column).meaning(code)
 
     @cached_property
     def _by_key(self) -> dict[str, str]:
@@ -78,40 +85,40 @@ def each_distinct(values: Any, change: Callable[[Any], Any]) -> np.ndarray:
 
 
 def tidy(text: str) -> str:
-    text = (text if text.isascii() and "\0" not in text else text.translate(_INVISIBLE)).strip()
+    text = (text if text.isascii() and "\0" not in text else normalize("NFC", text).translate(_INVISIBLE)).strip()
     # The wrapping that keeps leading zeros from Excel.
     return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
 
 
-def sheet_from_rows(file: str, name: str, rows: Sequence[list[str]], known: Collection[str] = ()) -> Sheet:
+def sheet_from_rows(file: str, name: str, rows: Sequence[Sequence[str]], known: Collection[str] = ()) -> Sheet:
     """Finds the header under any titles, and drops blank rows and columns. `known` has keys of likely headers."""
     top = header_position(rows, known)
     if top is None:
         return Sheet(file, name, pd.DataFrame())
     header = [" ".join(tidy(cell).split()) for cell in rows[top]]
     width = len(header)
-    numbers = [number for number, row in enumerate(rows[top + 1 :], top + 2) if any(row)]
-    limits.check_shape(file, len(numbers), width)
-    grid = np.full((len(numbers), width), "", dtype=object)
-    overlong = []
-    for position, number in enumerate(numbers):
-        row = rows[number - 1]
-        grid[position, : len(row)] = row[:width]
-        if len(row) > width and any(map(tidy, row[width:])):
-            overlong.append(number)
-    for position in range(width):
-        grid[:, position] = each_distinct(grid[:, position], tidy)
-    filled = grid != ""
-    wanted = filled.any(axis=1) & ~(grid == np.array(header, dtype=object)).all(axis=1)  # a header may recur
+    lines = [line for line, row in enumerate(rows[top + 1 :], top + 2) if any(row)]
+    limits.check_shape(file, len(lines), width)
+    body = [rows[line - 1] for line in lines]
+    overlong = [line for line, row in zip(lines, body, strict=True) if len(row) > width and any(map(tidy, row[width:]))]
+    even = [row if len(row) == width else [*row, *[""] * width][:width] for row in body]
+    grid = np.array(even, dtype=object).reshape(len(lines), width).copy(order="F")
+    filled, heading = np.empty((2, *grid.shape), dtype=bool, order="F")
+    for position, title in enumerate(header):
+        codes, distinct = pd.factorize(grid[:, position])
+        texts = np.array([tidy(text) for text in distinct], dtype=object)
+        grid[:, position] = texts[codes]
+        filled[:, position], heading[:, position] = (texts != "")[codes], (texts == title)[codes]
     names, fields = _column_names(header)
-    cells = pd.DataFrame(grid, index=np.array(numbers, dtype=int), columns=names)
+    cells = pd.DataFrame(grid, index=np.array(lines, dtype=int), columns=names, dtype=object)
+    wanted = filled.any(axis=1) & ~heading.all(axis=1)  # the header recurs where files have been joined
     cells = cells.loc[wanted, filled.any(axis=0) | np.array([bool(text) for text in header])]
-    uneven = [number for number in numbers if len(rows[number - 1]) != width]
-    is_habit = len(uneven) > max(1, len(numbers) / 10) or len(uneven) == len(numbers)
+    uneven = [line for line in lines if len(rows[line - 1]) != width]
+    is_habit = len(uneven) > max(1, len(lines) / 10) or len(uneven) == len(lines)
     return Sheet(file, name, cells, fields, tuple(overlong), () if is_habit else tuple(uneven))
 
 
-def header_position(rows: Sequence[list[str]], known: Collection[str]) -> int | None:
+def header_position(rows: Sequence[Sequence[str]], known: Collection[str]) -> int | None:
     """The row with most known names, or else the first that is about as full of words as any."""
     scores: dict[int, tuple[int, int]] = {}
     for position, row in enumerate(rows):
@@ -143,11 +150,17 @@ def _column_names(header: list[str]) -> tuple[list[str], dict[str, Field]]:
     return list(names), fields
 
 
+def _is_ticked(text: str) -> bool:
+    """A ticked box holds 1, a word such as Checked, or its own label."""
+    value = number(text.strip("()").rstrip("-"))
+    return text.lower() not in _UNTICKED if value is None else value == 1
+
+
 def with_checkboxes(sheet: Sheet, name: str, boxes: Mapping[str, str], about: Field) -> Sheet:
     """One column of codes in place of a column for each box. Nothing ticked means not answered."""
     joined = np.full(len(sheet.cells), "", dtype=object)
     for code, column in boxes.items():
-        ticked = each_distinct(sheet.cells[column], lambda text: text.lower() not in _UNTICKED).astype(bool)
+        ticked = each_distinct(sheet.cells[column], _is_ticked).astype(bool)
         joined[ticked] += f";{code}"
     place = list(sheet.cells.columns).index(min(boxes.values(), key=list(sheet.cells.columns).index))
     cells = sheet.cells.drop(columns=list(boxes.values())).copy()

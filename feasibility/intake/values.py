@@ -21,7 +21,25 @@ YES_NO = dict.fromkeys(("y", "yes", "true", "t", "1", "1.0", "1,0", "checked"), 
     ("n", "no", "false", "f", "0", "0.0", "0,0", "unchecked"), False
 )
 REDCAP_MISSING = {"NI", "INV", "UNK", "NASK", "ASKU", "NAV", "MSK", "NA", "NAVU", "NP", "QS", "QI", "TRC", "UNC", "OTH"}
-_BLANK = {"", "n/a", "na", "n.a.", "n.a", "#n/a", "nan", "nat", "<na>", "null", "#null!", "\\n", ".", "-", "--"}
+_BLANK = {
+    "",
+    "n/a",
+    "na",
+    "n.a.",
+    "n.a",
+    "#n/a",
+    "nan",
+    "nat",
+    "<na>",
+    "null",
+    "#null!",
+    "\\n",
+    ".",
+    "-",
+    "--",
+    "–",
+    "—",
+}
 _NO_ANSWER = {
     *map(fold, REDCAP_MISSING),
     *("unknown", "notknown", "nk", "missing", "notdone", "nd", "notapplicable", "notasked", "notavailable"),
@@ -43,43 +61,38 @@ class Conventions:
 
 
 def is_blank(text: str) -> bool:
-    return fold(text) in _BLANK
+    return text.lower() in _BLANK
 
 
 def is_no_answer(text: str) -> bool:
     """Missing where a number, a date or yes or no is expected; as free text it could be an answer."""
-    return fold(text) in _BLANK or fold(text) in _NO_ANSWER
+    return is_blank(text) or fold(text) in _NO_ANSWER
 
 
 def type_values(table: Table, conventions: Conventions) -> None:
-    typed = {}
-    faults = {}
-    marks = {piece: _marks_in(piece, table) for piece in table.pieces}
-    for name in table.text:
-        column = table.layout.columns[name]
-        parts, found = [], []
-        for position, piece in enumerate(table.pieces):
-            texts = table.text[name].to_numpy()[table.piece_numbers == position]
-            codes, distinct = pd.factorize(texts)
-            read = _reader(table, column, piece, list(distinct), marks[piece], conventions)
-            results = [read(text) for text in distinct]
-            good = [None if isinstance(result, Fault) else result for result in results]
-            parts.append(pd.Series(good, dtype=_DTYPES.get(column.kind, object)).take(codes))
-            bad = np.empty(len(results), dtype=object)
-            for place, result in enumerate(results):
-                bad[place] = result if isinstance(result, Fault) else None
-            found.append(bad[codes])
-        typed[name] = pd.concat(parts, ignore_index=True)
-        faults[name] = pd.Series(np.concatenate(found)).dropna()
-    table.values = pd.DataFrame(typed, index=table.text.index)
-    for name, column_faults in faults.items():
-        if len(column_faults):
-            _flag_faults(table, name, column_faults)
+    parts: dict[str, list[pd.Series]] = {str(name): [] for name in table.text}
+    faults: dict[str, dict[int, Fault]] = {name: {} for name in parts}
+    for position, piece in enumerate(table.pieces):
+        text = table.text[table.piece_numbers == position] if len(table.pieces) > 1 else table.text
+        factorised = {name: pd.factorize(text[name].to_numpy()) for name in parts}
+        numeric = [name for name in parts if table.layout.columns[name].kind == "number"]
+        marks = decimal_marks({value for name in numeric for value in factorised[name][1]})
+        for name, (codes, distinct) in factorised.items():
+            column = table.layout.columns[name]
+            results = list(map(_reader(table, column, piece, list(distinct), marks, conventions), distinct))
+            bad = np.array([isinstance(result, Fault) for result in results], dtype=bool)
+            good = [None if is_bad else result for result, is_bad in zip(results, bad, strict=True)]
+            parts[name].append(pd.Series(good, dtype=_DTYPES.get(column.kind, object)).take(codes))
+            faults[name] |= {text.index[row]: results[codes[row]] for row in np.flatnonzero(bad[codes])}
+    table.values = pd.DataFrame({name: pd.concat(own, ignore_index=True) for name, own in parts.items()})
+    for name, found in faults.items():
+        if found:
+            _flag_faults(table, name, found)
 
 
-def _flag_faults(table: Table, name: str, faults: pd.Series) -> None:
+def _flag_faults(table: Table, name: str, faults: dict[int, Fault]) -> None:
     is_arm = name == "arm"
-    checks = faults.map(lambda fault: fault.check)
+    checks = pd.Series({index: fault.check for index, fault in faults.items()})
     for check in checks.unique():
         table.flag(
             checks == check,
@@ -89,11 +102,6 @@ def _flag_faults(table: Table, name: str, faults: pd.Series) -> None:
             aside="value",
             error=is_arm,
         )
-
-
-def _marks_in(piece: Piece, table: Table) -> set[str]:
-    numeric = [name for name in piece.text if table.layout.columns[name].kind == "number"]
-    return decimal_marks({text for name in numeric for text in piece.text[name].unique()})
 
 
 def _reader(

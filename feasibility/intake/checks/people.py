@@ -14,25 +14,27 @@ _FEW = 5  # unknown people that may be slips; more, in most of a table, mean tha
 def check_known(tables: Tables) -> None:
     participants = tables["participants"]
     known = set(participants.values["participant_id"].dropna())
-    alike = {_loosely(person): person for person in known}
     for table in tables.values():
         if table is not participants and "participant_id" in table:
             if table.layout.name == "screening":
                 _unlink_records_that_went_no_further(table, known)
-            _check_table(table, known, alike, participants.pieces[0].sheet.title)
+            _check_table(table, known, participants.pieces[0].sheet.title)
 
 
 def _loosely(identifier: str) -> str:
     return fold(identifier).lstrip("0")
 
 
-def _check_table(table: Table, known: set[str], alike: dict[str, str], home: str) -> None:
+def _check_table(table: Table, known: set[str], home: str) -> None:
     # A column with gaps comes out of some programs as decimals.
     whole = {p: p[:-2] for p in table.values["participant_id"].dropna().unique() if p not in known and p[-2:] == ".0"}
     if whole := {written: person for written, person in whole.items() if person in known}:
         table.values["participant_id"] = table.values["participant_id"].replace(whole)
     people = table.values["participant_id"]
     unknown = people.notna() & ~people.isin(known)
+    if not unknown.any():
+        return
+    alike = {_loosely(person): person for person in known}
     if (
         not flag_lost_zeros(table, "participant_id", known, home)
         and _FEW <= people[unknown].nunique() > people.nunique() / 2
@@ -56,6 +58,8 @@ def _check_table(table: Table, known: set[str], alike: dict[str, str], home: str
 def flag_lost_zeros(table: Table, field: str, known: Collection[str], home: str) -> bool:
     """Excel strips the zeros from a whole column, so one side has them and the other has none."""
     here = set(table.values[field].dropna())
+    if here <= set(known):
+        return False
     stripped = {name.lstrip("0"): name for name in known}
     pairs = [(name, stripped[name.lstrip("0")]) for name in sorted(here - set(known)) if name.lstrip("0") in stripped]
     padded_here, padded_there = (any(re.fullmatch(r"0\d+", name) for name in names) for names in (here, known))

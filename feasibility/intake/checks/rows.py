@@ -84,7 +84,7 @@ def set_aside_footnotes(table: Table) -> None:
     first = str(table.text.columns[0])
     for index in table.values.index[::-1]:
         filled = [text for text in table.piece(index).sheet.cells.loc[table.row_numbers[index]] if text]
-        is_note = len(filled) == 1 and " " in filled[0] and table.layout.name != "sites"
+        is_note = len(filled) == 1 and re.search(r"^\W+$|:" if table.layout.name == "sites" else r"^\W+$|\s", filled[0])
         if not (is_note or re.fullmatch(r"(?i)(?:grand )?(?:totals?|sum|count)\W*\d*", "".join(filled[:1]))):
             break
         place = (table.piece(index).sheet.title, table.row_numbers[index])

@@ -34,7 +34,9 @@ def read_sheets(files: Iterable[InputFile], known: Collection[str] = ()) -> tupl
     if not sheets:
         what = f"{listed(unread)} holds no table that can be read" if unread else "The export holds no tables"
         raise InputError(f"{what}. Use CSV, Excel, ods, ODM XML, Stata, SPSS or SAS files, or a zip of them.")
-    return sheets, [f"Passed over, as not a table: {listed(unread)}."] if unread else []
+    notes = [f"Passed over, as not a table: {listed(unread)}."] if unread else []
+    notes += [f"{s.file} is empty." for s in sheets if s.cells.columns.empty and not s.in_workbook]
+    return sheets, [*notes, *dict.fromkeys(sheet.caveat for sheet in sheets if sheet.caveat)]
 
 
 def _read(file: InputFile, others: list[InputFile], known: Collection[str]) -> list[Sheet] | None:

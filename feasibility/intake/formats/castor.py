@@ -13,7 +13,7 @@ _SITE = ("Institute", "Institute Abbreviation", "Site Abbreviation")
 _STATUS = ("Archived", "Participant Status", "Record Status")
 _CREATED = ("Record Creation Date", "Participant Creation Date", "Report Creation Date", "Repeating Data Creation Date")
 _MISSING = re.compile(
-    r"-9[5-9](?:[.,]0+)?|(?:\d\d?[-/.]\d\d?[-/.]299[5-9]|299[5-9]-\d\d-\d\d)(?:[ ;T].*)?"
+    r"[-−]9[5-9](?:[.,]0+)?|(?:\d\d?[-/.]\d\d?[-/.]299[5-9]|299[5-9]-\d\d-\d\d)(?:[ ;T].*)?"
     r"|##USER_MISSING_9[5-9]##|Missing \([a-z ]+\)"
 )
 
@@ -33,7 +33,7 @@ def interpret(sheet: Sheet) -> tuple[Sheet, list[str]]:
     sheet = replace(sheet, cells=pd.DataFrame(blanked, cells.index), fields=fields, system="Castor")
     boxes: dict[str, dict[str, str]] = {}
     for column in map(str, cells):
-        if box := re.fullmatch(r"(\w+)#(.+)", column):
+        if box := re.fullmatch(r"([\w ]+)#(.+)", column):
             boxes.setdefault(box[1], {})[box[2]] = column
     for name, options in boxes.items():
         sheet = with_checkboxes(sheet, name, options, Field(choices={option: option for option in options}))

@@ -6,11 +6,13 @@ import io
 import re
 from collections import Counter
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import chain, islice
 
 from feasibility.errors import InputError
 from feasibility.intake import limits
 from feasibility.intake.files import InputFile
+from feasibility.intake.names import quoted
 from feasibility.intake.sheet import Sheet, sheet_from_rows
 
 _MARKS = (
@@ -26,18 +28,26 @@ csv.field_size_limit(10 * limits.MEGABYTE)  # a dictionary's label can hold a wh
 
 
 def read(file: InputFile, known: Collection[str]) -> list[Sheet]:
-    text = decode(file).replace("\ufeff", "").rstrip("\x1a\0")
+    text, guessed = _decode(file)
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
         raise InputError(f"{file.name} is a web page or XML, not a table. Open it in Excel and save it as xlsx or CSV.")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text):
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _regularity(text[:_SAMPLE], candidate))
-    return [sheet_from_rows(file.name, file.stem, _rows(file.name, text, separator), known)]
+    sheet = sheet_from_rows(file.name, file.stem, _rows(file.name, text, separator), known)
+    if guessed and (example := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
+        caveat = (
+            f"{file.name} does not say how its letters are encoded. If {quoted(example[0])} is wrong, save it as UTF-8."
+        )
+        return [replace(sheet, caveat=caveat)]
+    return [sheet]
 
 
-def decode(file: InputFile) -> str:
-    content = file.content
+def _decode(file: InputFile) -> tuple[str, bool]:
+    """The text, and whether its encoding had to be guessed."""
+    content, guessed = file.content, False
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     start = content[:2000]
     if encoding is None and start.count(0) > len(start) / 4:
@@ -47,10 +57,10 @@ def decode(file: InputFile) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{file.name} is damaged or cut short. Export it again as CSV.") from error
-        text = _legacy_text(content)
+        text, guessed = _legacy_text(content), True
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000])) > len(text[:2000]) / 50 + 1:
         raise InputError(f"{file.name} is not a kind of file that can be read. Export it as CSV or Excel.")
-    return text
+    return text, guessed
 
 
 def _legacy_text(content: bytes) -> str:
@@ -88,20 +98,20 @@ def _regularity(sample: str, separator: str) -> tuple[int, int]:
     return widths.total() + count, width
 
 
-def _rows(file: str, text: str, separator: str) -> list[list[str]]:
+def _rows(file: str, text: str, separator: str) -> list[tuple[str, ...]]:
     lines = io.StringIO(re.sub(r"\r+\n?", "\n", text) if "\r\r\n" in text else text, newline=None)
     end = "\ue000"  # stays a row of its own unless a quotation mark is left open
-    rows: list[list[str]] = []
+    rows: list[tuple[str, ...]] = []
     widest = 0
     try:
         for row in csv.reader(chain(lines, [end]), delimiter=separator, skipinitialspace=True):
-            rows.append(row)
+            rows.append(tuple(row))
             if len(row) > widest or not len(rows) % 1000:
                 widest = max(widest, len(row))
                 limits.check_shape(file, len(rows), widest)
     except csv.Error:
-        rows.append([])
-    if rows.pop() != [end]:
+        rows.append(())
+    if rows.pop() != (end,):
         raise InputError(
             f"{file}, row {len(rows) + 1}: a quotation mark is opened and never closed. "
             "Remove it, or export the file again if it was cut short."

@@ -15,7 +15,7 @@ MISSING_CODES = ("NI", "INV", "UNK", "NASK", "ASKU", "NAV", "MSK", "NA", "NAVU",
 
 _OWN_LABELS = {EVENT: "Event Name", FORM: "Repeat Instrument", INSTANCE: "Repeat Instance", SITE: "Data Access Group"}
 _BOOKKEEPING = re.compile(
-    r"^redcap_|_complete$|_timestamp$|^(?:Complete\?|Repeat Inst\w+|Event Name|Data Access Group)$"
+    r"^redcap_|_complete$|_timestamp$|^(?:Complete\?|Repeat Inst\w+|Event Name|Data Access Group)$", re.IGNORECASE
 )
 _MISSING = re.compile(r"(?:{0})|.* \((?:{0})\)".format("|".join(MISSING_CODES)))
 
@@ -30,14 +30,18 @@ def interpret(sheets: list[Sheet], study_dictionary: Dictionary) -> tuple[list[S
         if sheet in dictionaries:
             continue
         marked = _is_marked(sheet)
-        offered = [(found, 0.5) for found in dictionaries.values()] + ([(study_dictionary, 0.8)] if marked else [])
+        offered = [(found, 0.5) for found in dictionaries.values() if found] + (
+            [(study_dictionary, 0.8)] if marked else []
+        )
         dictionary, names, has_labels = _best_fit(sheet, [] if sheet.system else offered)
         if not (dictionary or marked):
             kept.append(sheet)
             continue
         if not dictionary and not sheet.system:
             notes.append(f"{sheet.title} is from REDCap but came without its data dictionary. Add it, for the labels.")
-        names |= {column: name for name, label in _OWN_LABELS.items() if (column := sheet.find(label))}
+        names |= {
+            column: name for name, label in _OWN_LABELS.items() if (column := sheet.find(name) or sheet.find(label))
+        }
         (labelled if has_labels else raw).append(_described(_renamed(sheet, names), dictionary, has_labels))
     for sheet in labelled:
         if twin := next((other for other in raw if _same_records(sheet, other)), None):
@@ -51,7 +55,7 @@ def _is_marked(sheet: Sheet) -> bool:
     if sheet.system:
         return sheet.system == "REDCap"
     own = any(map(sheet.find, (*_OWN_LABELS, "Repeat Instrument", "Data Access Group")))
-    status = sheet.find("record_id") and any(re.search(r"_complete$|^Complete\?$", str(c)) for c in sheet.cells)
+    status = sheet.find("record_id") and any(re.search(r"(?i)_complete$|^Complete\?$", str(c)) for c in sheet.cells)
     return own or bool(status)
 
 
@@ -67,10 +71,15 @@ def _best_fit(sheet: Sheet, dictionaries: list[tuple[Dictionary, float]]) -> tup
         exact = set(columns)
         by_name = {str(c): c if c in exact else spelt[key(str(c))] for c in sheet.cells if key(str(c)) in spelt}
         by_label = names_for_labels(sheet, dictionary)
-        has_labels = len(by_label) > len(by_name) or any(sheet.header(str(c)) == "Complete?" for c in sheet.cells)
+        has_labels = len(by_label) > len(by_name) or any(
+            sheet.header(str(c)).lower() == "complete?" for c in sheet.cells
+        )
         names = by_label if has_labels else by_name
         entered = [str(column) for column in sheet.cells if not _BOOKKEEPING.search(sheet.header(str(column)))]
-        if next(iter(dictionary), None) in names.values() and len(names.keys() & entered) > share * len(entered):
+        record = next(iter(dictionary))
+        if _is_marked(sheet) and record not in names.values():  # it comes first, whatever its label has become
+            names.setdefault(str(sheet.cells.columns[0]), record)
+        if record in names.values() and len(names.keys() & entered) > share * len(entered):
             return dictionary, {column: str(name) for column, name in names.items()}, has_labels
     return {}, {}, False
 
@@ -85,10 +94,11 @@ def _renamed(sheet: Sheet, names: dict[str, str]) -> Sheet:
 
 def _described(sheet: Sheet, dictionary: Dictionary, has_labels: bool) -> Sheet:
     cells, fields = {}, {}
-    for position, column in enumerate(map(str, sheet.cells)):
+    record = next(name for name in (*list(dictionary)[:1], *sheet.cells) if name in sheet.cells)
+    for column in (record, *(str(name) for name in sheet.cells if name != record)):
         about, values = sheet.about(column), sheet.cells[column].to_numpy()
         about = replace(dictionary.get(column, about), header=about.header)
-        if position == 0 or column in _OWN_LABELS:
+        if column == record or column in _OWN_LABELS:
             events = {event: without_arm(event) for event in set(values)} if column == EVENT else {}
             about = Field(about.label or _OWN_LABELS.get(column, ""), about.header, events, context=True)
         else:
@@ -100,6 +110,7 @@ def _described(sheet: Sheet, dictionary: Dictionary, has_labels: bool) -> Sheet:
         about = dictionary.get(name, first)
         codes = {box_column(name, code): code for code in about.choices}
         ticks = {codes.get(column, code): column for code, column in boxes.items()}
+        ticks = {code: ticks[code] for code in (*about.choices, *ticks) if code in ticks}
         unanswered = [column for code, column in ticks.items() if column not in codes and code.upper() in MISSING_CODES]
         sheet.cells[unanswered] = ""
         header = first.header.partition(" (choice=")[0] if has_labels else ""

@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
+from unicodedata import normalize
 
 from feasibility.intake.names import key
 from feasibility.intake.sheet import Field, Sheet
@@ -96,7 +97,7 @@ def names_for_labels(sheet: Sheet, dictionary: Dictionary) -> dict[str, str]:
         places.setdefault(heading.label, []).append(place)
     forms: list[dict[str, list[int]]] = [{}]
     for column in sheet.cells:
-        label, _, choice = plain_label(sheet.header(str(column))).partition("(choice=")
+        label, _, choice = normalize("NFKC", plain_label(sheet.header(str(column)))).lower().partition("(choice=")
         label = _label_key(label.strip(), choice.removesuffix(")"))
         if label in places:
             forms[-1][str(column)] = places[label]

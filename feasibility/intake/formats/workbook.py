@@ -29,13 +29,13 @@ def is_workbook(file: InputFile) -> bool:
 def read(file: InputFile, known: Collection[str]) -> list[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
-    encrypted = InputError(f"{file.name} is encrypted. Open it with its password, and save a copy without one.")
     if file.content.startswith(_OLE) and "EncryptedPackage".encode("utf-16-le") in file.content:
-        raise encrypted
+        raise _encrypted(file)
     sheets = []
     try:
-        epoch = date(1904, 1, 1) if _vetted_counts_from_1904(file) else date(1899, 12, 30)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+        content, from_1904 = _vetted(file)
+        epoch = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
@@ -46,29 +46,41 @@ def read(file: InputFile, known: Collection[str]) -> list[Sheet]:
             sheet = sheet_from_rows(file.name, about.name, rows, known)
             sheets.append(replace(sheet, epoch=epoch, in_workbook=True))
     except PasswordError as error:
-        raise encrypted from error
+        raise _encrypted(file) from error
     except (CalamineError, *ZIP_FAULTS) as error:
         raise InputError(f"{file.name} is damaged, or is not a workbook. Save it again as xlsx or CSV.") from error
     return sheets
 
 
-def _vetted_counts_from_1904(file: InputFile) -> bool:
-    """Refuses what would harm the reader, and says whether serial dates count from 1904."""
+def _vetted(file: InputFile) -> tuple[bytes, bool]:
+    """The workbook, if it cannot harm the reader, and whether its serial dates count from 1904."""
     if not file.content.startswith(_ZIP):
-        return bool(_MAC_EPOCH.search(file.content[:20_000]))
-    found = False
+        return file.content, bool(_MAC_EPOCH.search(file.content[:20_000]))
+    parts = {}
     with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
         for member in archive.infolist():
-            if member.filename.endswith(".xml"):
-                with archive.open(member) as stream:
-                    part = stream.read(member.file_size + 1)
-                if b"<!ENTITY" in part:
-                    raise InputError(f"{file.name} declares XML entities, which are not read. Save it again as xlsx.")
-                if "worksheets/" in member.filename:
-                    _check_extent(file.name, part)
-                elif member.filename.endswith(("workbook.xml", "content.xml")):
-                    found = found or bool(_MAC_EPOCH.search(part))
-    return found
+            if member.flag_bits & 1:
+                raise _encrypted(file)
+            with archive.open(member) as stream:
+                parts[member.filename] = stream.read(member.file_size + 1)
+    if any(b"<!ENTITY" in part for part in parts.values()):
+        raise InputError(f"{file.name} declares XML entities, which are not read. Save it again as xlsx.")
+    pages = [name for name in parts if "worksheets/" in name and name.endswith(".xml")]
+    for name in pages:
+        _check_extent(file.name, parts[name])
+    from_1904 = any(_MAC_EPOCH.search(parts.get(name, b"")) for name in ("xl/workbook.xml", "content.xml"))
+    if not any(b' t="e"' in parts[name] for name in pages):
+        return file.content, from_1904
+    # The reader would give a blank for #DIV/0! and the like; as text, each raises its own query.
+    mended = io.BytesIO()
+    with zipfile.ZipFile(mended, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, re.sub(rb'(<c [^>]*)t="e"', rb'\1t="str"', part) if name in pages else part)
+    return mended.getvalue(), from_1904
+
+
+def _encrypted(file: InputFile) -> InputError:
+    return InputError(f"{file.name} is encrypted. Open it with its password, and save a copy without one.")
 
 
 def _check_extent(name: str, part: bytes) -> None:
