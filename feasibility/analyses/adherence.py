@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -106,7 +107,10 @@ def details(trial: Trial) -> Iterator[Row]:
 
 
 def _totals(seen: Attendance) -> Iterator[Row]:
-    measures = {"attended": (seen.attended, seen.due), "in_window": (seen.on_time, seen.due)}
+    measures: dict[str, tuple[Any, np.ndarray]] = {
+        "attended": (seen.attended, seen.due),
+        "in_window": (seen.on_time, seen.due),
+    }
     for k, due in enumerate(seen.due.T, 1):
         measures[f"through_{k}"] = (seen.attended[:, :k].all(axis=1), due)
         measures[f"through_{k}_in_window"] = (seen.on_time[:, :k].all(axis=1), due)

@@ -57,7 +57,7 @@ def _enrolment(trial: Trial) -> dict[str, int]:
 
 
 def main_outcome(trial: Trial) -> tuple[str, str] | None:
-    """The outcome and visit that the flow diagram counts as analysed: the planning one, else the first outcome's last."""
+    """The outcome and visit counted as analysed: the planning one, else the first outcome's last."""
     study = trial.study
     if study.planning:
         return study.planning.outcome, study.planning.visit

@@ -6,6 +6,8 @@ from typing import Any
 
 import altair as alt
 
+Chart = alt.TopLevelLayerSpec
+
 
 @dataclass(frozen=True, eq=False)
 class Exhibit:
@@ -29,7 +31,7 @@ class Table(Exhibit):
 class Figure(Exhibit):
     """An Altair chart that takes the width it is given, or a finished SVG drawing. Neither holds the title."""
 
-    drawing: alt.Chart | alt.LayerChart | str
+    drawing: Chart | str
     description: str  # alternative text
 
     @cached_property

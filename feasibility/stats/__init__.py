@@ -7,7 +7,7 @@ Stats = dict[str, Any]  # by name; what cannot be estimated is left out
 PILOT_LEVELS = (75, 85, 95)
 
 
-def intervals(levels: Iterable[int], limits: Callable[[float], tuple[float, float]]) -> Stats:
+def intervals(levels: Iterable[int], limits: Callable[[float], Iterable[float]]) -> Stats:
     """Two-sided limits at each level, from a function of the upper tail's quantile (0.975 for 95)."""
     found: Stats = {}
     for level in levels:

@@ -8,7 +8,7 @@ from scipy import special
 from feasibility.stats import PILOT_LEVELS, Stats, intervals
 
 
-def share(n: int, of: int) -> Stats:
+def share(n: int | np.integer, of: int | np.integer) -> Stats:
     """With Clopper-Pearson limits."""
     n, of = int(n), int(of)
     if not of:

@@ -1,0 +1,241 @@
+"""Attendance at therapy sessions."""
+
+import altair as alt
+
+from feasibility.exhibits import box_plot, charts, row_charts, words
+from feasibility.exhibits.charts import POOLED, chart, layer
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.row_charts import Line
+from feasibility.exhibits.view import View, exhibit
+from feasibility.study.design import Intervention
+from feasibility.trial.cut import FEWEST_AT_SITE
+from feasibility.trial.trial import ALL
+
+METHOD = "Adherence"
+_MARKS = {"1": "Attended", "0": "Missed", ".": "Not yet due"}
+_MOST_PATTERNS = 12
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    plan = view.study.intervention
+    if plan is None or not view.results.rows("adherence"):
+        return [view.text("adherence", "Adherence", _why_none(view), method=METHOD)]
+    return [make(view) for make in (by_session, milestones, session_table, pattern, length, against_visits)]
+
+
+def _why_none(view: View) -> str:
+    if view.site is not None and not view.by_arm and len(view.trial.people) < FEWEST_AT_SITE:
+        return (
+            f"Fewer than {FEWEST_AT_SITE} people are randomised at this site, so its figures would show who was "
+            "allocated to what. Choose all sites."
+        )
+    return "Adherence needs a window for each session in the study, and each participant's arm in the extract."
+
+
+def _plan(view: View) -> Intervention:
+    assert view.study.intervention
+    return view.study.intervention
+
+
+def _sessions(view: View) -> range:
+    return range(1, len(_plan(view).windows) + 1)
+
+
+def _offered(view: View) -> str:
+    return f"Of those offered {_plan(view).name} whose window has closed, including any who left."
+
+
+@exhibit
+def by_session(view: View) -> Exhibit:
+    title, data = f"Attendance at each {_plan(view).name} session", []
+    for k in _sessions(view):
+        found, on_time = (view.results.get("adherence", f"session_{k}{suffix}") for suffix in ("", "_in_window"))
+        place = f"{k}\n{found['n']}/{found['of']}" if found["of"] else f"{k}\n{words.NONE}"
+        data.append({**found, "place": place, "on_time": on_time.get("estimate")})
+    if not (due := [point for point in data if point["of"]]):
+        return view.text("adherence-by-session", title, "No session's window has closed yet.", method=METHOD)
+    x = charts.category_axis(
+        "place", [point["place"] for point in data], "Session, and the number who attended of those due"
+    )
+    x["scale"]["padding"] = 0.25
+    y = charts.percent_axis("estimate", "Of those due")
+    colour = alt.Color(
+        field="kind",
+        type="nominal",
+        scale=alt.Scale(domain=["Attended in window", "Attended out of window"], range=[POOLED, "#b3cdea"]),
+        title=None,
+    )
+    drawing = chart(
+        layer((point | {"kind": "Attended out of window"} for point in due), "bar", {}, x=x, y=y, color=colour),
+        layer(
+            (point | {"kind": "Attended in window"} for point in due),
+            "bar",
+            {},
+            x=x,
+            y=y | {"field": "on_time"},
+            color=colour,
+        ),
+        layer(due, "rule", {"color": charts.INK}, x=x, y=y | {"field": "lower_95"}, y2="upper_95:Q"),
+        height=220,
+    )
+    description = "; ".join(f"Session {k}: {words.share(point)}" for k, point in enumerate(data, 1) if point["of"])
+    return view.figure(
+        "adherence-by-session",
+        title,
+        drawing,
+        description,
+        _offered(view),
+        "Lines are 95% intervals for attending at all.",
+        method=METHOD,
+    )
+
+
+@exhibit
+def milestones(view: View) -> Exhibit | None:
+    plan = _plan(view)
+    if not plan.milestones:
+        return None
+    groups = (*plan.arms, ALL) if view.by_arm and len(plan.arms) > 1 else (ALL,)
+    rows = [
+        (
+            one.label,
+            f"Attended {words.mid_sentence(view.visit_label(one.by_visit))}"
+            if one.by_visit
+            else f"Due for session {one.due_with}",
+            *(words.share_and_interval(view.results.get("adherence", name, group=group)) for group in groups),
+        )
+        for name, one in plan.milestones.items()
+    ]
+    columns = ("Milestone", "Counted among", *(groups[:-1]), "All" if groups[1:] else "Reached it (95% interval)")
+    note = f"Of those offered {plan.name}. A dash means that nobody counts yet."
+    return view.table(
+        "adherence-milestones", "Adherence milestones", columns, rows, note, method=METHOD, text_columns=2
+    )
+
+
+@exhibit
+def session_table(view: View) -> Exhibit:
+    get, rows = view.results.get, []
+    for k, (first, last) in enumerate(_plan(view).windows, 1):
+        own = [get("adherence", f"session_{k}{suffix}") for suffix in ("", "_in_window")]
+        running = [get("sessions", f"through_{k}{suffix}") for suffix in ("", "_in_window")]
+        counts = map(words.count, (*own, *running, get("sessions", f"at_least_{k}")))
+        rows.append((f"{k} (days {first} to {last})", words.number(own[0]["of"]), *counts))
+    total = get("sessions", "attended")
+    rows.append(
+        (
+            "All sessions",
+            words.number(total["of"]),
+            words.count(total),
+            words.count(get("sessions", "in_window")),
+            "",
+            "",
+            "",
+        )
+    )
+    columns = (
+        "Session (window)",
+        "Due",
+        "Attended",
+        "In window",
+        "This and all earlier",
+        "All of those in window",
+        "At least this many",
+    )
+    return view.table(
+        "adherence-sessions",
+        "Sessions completed, singly and cumulatively",
+        columns,
+        rows,
+        _offered(view),
+        method=METHOD,
+    )
+
+
+@exhibit
+def pattern(view: View) -> Exhibit | None:
+    found = view.results.rows("session_pattern")
+    if not found:
+        return None
+    shown = sorted(found[:_MOST_PATTERNS], key=lambda row: row.level.replace(".", "/"), reverse=True)
+    _, y, sides, height = row_charts.framed([Line("", {}, words.people(row.stats["n"])) for row in shown])
+    marks = [
+        {"row": i, "session": str(k), "mark": _MARKS[mark]}
+        for i, row in enumerate(shown)
+        for k, mark in enumerate(row.level, 1)
+    ]
+    looks = {
+        "shape": ["circle", "M-1,-1L1,1M-1,1L1,-1", "circle"],
+        "fill": [POOLED, "transparent", "transparent"],
+        "stroke": [POOLED, charts.INK, "#8a919c88"],
+    }
+    look = {
+        channel: {
+            "field": "mark",
+            "type": "nominal",
+            "scale": {"domain": list(_MARKS.values()), "range": values},
+            "title": None,
+        }
+        for channel, values in looks.items()
+    }
+    x = charts.category_axis("session", [str(k) for k in _sessions(view)], "Session")
+    drawing = chart(
+        layer(marks, "point", {"size": 110, "opacity": 1, "strokeWidth": 1.5}, x=x, y=y, **look),
+        sides[1],
+        height=height,
+    )
+    rest = sum(row.stats["n"] for row in found[_MOST_PATTERNS:])
+    note = f"Each row is one pattern among the {words.people(found[0].stats['of'])} offered sessions who have not withdrawn their data."
+    more = f"Rarer patterns, for {words.people(rest)}, are not drawn." if rest else ""
+    commonest = found[0]
+    description = f"The commonest pattern, for {words.people(commonest.stats['n'])}, has {commonest.level.count('1')} sessions attended and {commonest.level.count('0')} missed."
+    return view.figure("adherence-pattern", "Patterns of attendance", drawing, description, note, more, method=METHOD)
+
+
+@exhibit
+def length(view: View) -> Exhibit | None:
+    overall = view.results.get("session_minutes", "any")
+    if not overall.get("n"):
+        return None
+    boxes = [(str(k), "All", view.results.get("session_minutes", f"session_{k}")) for k in _sessions(view)]
+    drawing = box_plot.box_plot(boxes, "Session", "Minutes", {"color": alt.value(POOLED)})
+    said = f"Over {words.plural(overall['n'], 'session')}, the median (quartiles) is {words.median_quartiles(overall)} minutes."
+    modes = "; ".join(f"{row.level} {words.count(row.stats)}" for row in view.results.rows("sessions", "mode"))
+    return view.figure(
+        "adherence-length",
+        "Length of sessions",
+        drawing,
+        said,
+        said,
+        f"Delivery: {modes}." if modes else "",
+        box_plot.NOTE,
+        method=METHOD,
+    )
+
+
+@exhibit
+def against_visits(view: View) -> Exhibit | None:
+    rows = []
+    sentences = {
+        "visit_before_session": "{visit} visit came before session {k}, or without it",
+        "session_after_visit": "Session {k} came after the {later} visit",
+        "last_after_visit": "Last session attended came after the {later} visit",
+    }
+    for name, sentence in sentences.items():
+        for row in view.results.rows("session_timing", name):
+            label = view.visit_label(row.visit)
+            rows.append(
+                (sentence.format(visit=label, later=words.mid_sentence(label), k=row.level), words.share(row.stats))
+            )
+    for row in view.results.rows("session_timing", "sessions_before"):
+        label = f"Sessions by the {words.mid_sentence(view.visit_label(row.visit))} visit, median (quartiles)"
+        rows.append((label, words.median_quartiles(row.stats)))
+    if contamination := view.results.get("sessions", "contamination"):
+        rows.append(("Contamination: had a session though not offered any", words.share(contamination)))
+    note = "Figures for a visit are of those offered sessions who attended it."
+    title = "Sessions against follow-up visits, and contamination"
+    return (
+        view.table("adherence-against-visits", title, ("Measure", "People"), rows, note, method=METHOD)
+        if rows
+        else None
+    )

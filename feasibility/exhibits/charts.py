@@ -1,0 +1,120 @@
+"""The look that all charts share. Users' text goes in as data, never in an expression."""
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import altair as alt
+from altair.utils import schemapi
+
+from feasibility.exhibits.kinds import Chart
+from feasibility.exhibits.view import View, group_label
+
+# Altair would check every part against its schema as it is made. The tests check whole charts instead.
+schemapi.disable_debug_mode()
+
+FONT = "Liberation Sans, Arial, Helvetica, sans-serif"
+INK = "currentColor"  # follows the page's theme, and is black on paper
+POOLED = "#2f74c0"
+MUTED = "#8a919c"
+FAINT = "#8a919c33"
+ARM_COLOURS = ("#7d8590", "#b0479f", "#1fa3c9", "#6b5bd6")  # none is red, amber or green
+DASHES = ((1, 0), (7, 3), (2, 2), (9, 3, 2, 3))
+SHAPES = ("circle", "square", "diamond", "triangle-up")
+RIGHT_EDGE = alt.value("width")
+
+_TEXT = {"labelColor": INK, "titleColor": INK, "labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
+_CONFIG = {
+    "font": FONT,
+    "background": "transparent",
+    "view": {"stroke": None},
+    "axis": {**_TEXT, "gridColor": FAINT, "domainColor": MUTED, "tickColor": MUTED, "labelLimit": 0, "titlePadding": 8},
+    "legend": {**_TEXT, "orient": "top", "labelLimit": 0, "offset": 6, "symbolOpacity": 1},
+    "text": {"color": INK, "fontSize": 12, "lineBreak": "\n"},
+    "mark": {"aria": False},
+    "aria": False,  # each figure has a description of its own
+}
+
+_KINDS = {"Q": "quantitative", "N": "nominal", "O": "ordinal"}
+
+Data = Iterable[Mapping[str, Any]]
+Layer = alt.UnitSpec
+
+
+def layer(data: Data, mark: str, style: Mapping[str, Any] | None = None, **encoding: Any) -> Layer:
+    """Each encoding is a dictionary, or a field's name as "name:Q" or "name:N". `Chart.encode` is many times slower."""
+    channels = {name: _channel(name, channel) for name, channel in encoding.items()}
+    return alt.UnitSpec(data={"values": list(data)}, mark={"type": mark, **(style or {})}, encoding=channels)
+
+
+def _channel(name: str, channel: Any) -> Any:
+    if not isinstance(channel, str):
+        return channel
+    field, kind = channel.split(":")
+    return {"field": field} if name in ("x2", "y2") else {"field": field, "type": _KINDS[kind]}
+
+
+def chart(*layers: Layer, height: int) -> Chart:
+    """`height` is that of the plotting area; the width is whatever the page gives."""
+    size = {"type": "fit-x", "contains": "padding"}
+    return alt.TopLevelLayerSpec(layer=list(layers), height=height, autosize=size, config=_CONFIG)
+
+
+def wrapped(text: str, width: int, most: int = 3) -> str:
+    return "\n".join(textwrap.wrap(text, width, max_lines=most, placeholder="…"))
+
+
+def by_series(view: View, *channels: str) -> dict[str, Any]:
+    """Encodings for the field `group`: a colour for each arm, and a dash or a shape so that it reads in greyscale."""
+    if not view.by_arm:
+        return {"color": alt.value(POOLED)}
+    ranges = {"color": ARM_COLOURS, "strokeDash": DASHES, "shape": SHAPES}
+    arms = [group_label(arm) for arm in view.series]
+    return {
+        channel: {
+            "field": "group",
+            "type": "nominal",
+            "scale": {"domain": arms, "range": list(ranges[channel][: len(arms)])},
+            "legend": {"title": None, "columns": 2 if len("".join(arms)) > 50 else 0},
+        }
+        for channel in ("color", *channels)
+    }
+
+
+def colour_of(view: View, group: str) -> str:
+    return ARM_COLOURS[view.study.arms.index(group)] if group in view.study.arms else POOLED
+
+
+def given(field: str) -> dict[str, Any]:
+    """An encoding that takes the field's value as it is: a colour, a shape, a place in pixels."""
+    return {"field": field, "type": "nominal", "scale": None}
+
+
+def percent_axis(field: str, title: str | None) -> dict[str, Any]:
+    axis = {"format": "%", "values": [0, 0.25, 0.5, 0.75, 1], "title": title}
+    return {"field": field, "type": "quantitative", "scale": {"domain": [0, 1]}, "axis": axis}
+
+
+def amount_axis(field: str, title: Sequence[str] | None, *, whole: bool = False, **scale: Any) -> dict[str, Any]:
+    axis = {"title": title, "tickCount": 6, **({"tickMinStep": 1, "format": ",d"} if whole else {})}
+    return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
+
+
+def date_axis(field: str, days_shown: int) -> dict[str, Any]:
+    """For dates as ISO text. In UTC, so that the reader's time zone cannot move a day."""
+    ticks = {"interval": "month", "step": next((n for n in (1, 2, 3, 6) if days_shown < 220 * n), 12)}
+    style = {"format": "%b %Y", "tickCount": ticks} if days_shown > 75 else {"format": "%-d %b %Y", "tickCount": "week"}
+    axis = {"title": None, "grid": False, "labelOverlap": True, "labelSeparation": 8, **style}
+    return {"field": field, "type": "temporal", "scale": {"type": "utc"}, "axis": axis}
+
+
+def category_axis(field: str, order: Sequence[str], title: str | None = None, **axis: Any) -> dict[str, Any]:
+    """A line break in a label is kept."""
+    style = {
+        "title": title,
+        "labelAngle": 0,
+        "labelExpr": "split(datum.label, '\\n')",
+        "ticks": False,
+        "labelPadding": 6,
+    }
+    return {"field": field, "type": "nominal", "scale": {"domain": list(order)}, "axis": style | axis}

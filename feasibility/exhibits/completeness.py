@@ -1,0 +1,107 @@
+"""Completeness of outcomes and forms."""
+
+from feasibility.exhibits import words
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.view import View, exhibit, group_label
+from feasibility.trial.trial import ALL
+
+METHOD = "Completeness"
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    return [by_outcome(view), *(by_item(view, name) for name in with_items(view))]
+
+
+def with_items(view: View) -> list[str]:
+    """The outcomes and forms that have items, and are in the extract."""
+    return [
+        name
+        for name, form in view.study.collected.items()
+        if form.instrument and view.results.rows("completeness", name)
+    ]
+
+
+@exhibit
+def by_outcome(view: View) -> Exhibit:
+    get, study = view.results.get, view.study
+    rows: list[tuple[str, ...]] = []
+    absent = [form.label for name, form in study.collected.items() if not view.results.rows("completeness", name)]
+    for name, form in study.collected.items():
+        if form.label in absent:
+            continue
+        rows.append((form.label,))
+        for visit in study.visits_of(name):
+            for group in view.groups:
+                valid = get("completeness", name, visit, group)
+                counts = (
+                    get("all_items", f"{name}=attended", visit, group),
+                    get("all_items", name, visit, group),
+                    valid,
+                )
+                names = (view.visit_label(visit) if group == view.groups[0] else "", group_label(group))
+                rows.append(
+                    (
+                        *names[: 1 + view.by_arm],
+                        words.number(valid["of"]),
+                        *map(words.count, counts),
+                        words.interval(valid),
+                    )
+                )
+    columns = (*("Visit", "Arm")[: 1 + view.by_arm], "Due", "Attended", "All items", "Valid score", "95% interval")
+    notes = (
+        "Percentages are of those due. The interval is for a valid score, which some scales allow with a few items missing.",
+        f"Not in the extract: {words.listed(absent)}." if absent else "",
+    )
+    return view.table(
+        "completeness",
+        "Completeness of each outcome",
+        columns,
+        rows,
+        *notes,
+        method=METHOD,
+        text_columns=1 + view.by_arm,
+    )
+
+
+@exhibit
+def by_item(view: View, name: str) -> Exhibit | None:
+    form, visits = view.study.collected[name], view.study.visits_of(name)
+    instrument = view.study.instrument(form.instrument or "")
+    numbers = [row.level for row in view.results.rows("item", name, visits[0], ALL)]
+    if not any(row.stats["of"] for row in view.results.rows("item", name)):
+        return None
+    labels = [given.label for given in instrument.inputs.values()] or [f"{instrument.item_name} {n}" for n in numbers]
+    title = f"{form.label}: completeness by {instrument.item_name.lower()}"
+    if instrument.reason_columns:
+        return _with_reasons(view, name, title, dict(zip(numbers, labels, strict=False)))
+
+    def answered(number: str, visit: str) -> str:
+        return words.count(view.results.get("item", f"{name}={number}", visit))
+
+    rows = [
+        (label, *(answered(number, visit) for visit in visits)) for number, label in zip(numbers, labels, strict=False)
+    ]
+    sizes = [f"{view.visit_label(visit)} (n={view.results.get('item', f'{name}=1', visit)['of']})" for visit in visits]
+    note = "Answered, of those who attended, with the arms together."
+    return view.table(f"completeness-{name}", title, (instrument.item_name, *sizes), rows, note, method=METHOD)
+
+
+def _with_reasons(view: View, name: str, title: str, labels: dict[str, str]) -> Exhibit:
+    def cell(number: str, visit: str, group: str) -> str:
+        reasons = view.results.rows("item_reason", f"{name}={number}", visit, group)
+        why = "; ".join(f"{row.level.partition('=')[2]} {row.stats['n']}" for row in reasons if row.stats["n"])
+        return words.share(view.results.get("item", f"{name}={number}", visit, group)) + (f". {why}" if why else "")
+
+    rows: list[tuple[str, ...]] = []
+    for visit in view.study.visits_of(name):
+        if view.results.get("item", f"{name}=1", visit)["of"]:
+            rows.append((view.visit_label(visit),))
+            rows += [
+                (label, *(cell(number, visit, group) for group in view.groups)) for number, label in labels.items()
+            ]
+    note = "Recorded, of those who attended, then how many were missing for each reason."
+    columns = (
+        view.study.instrument(view.study.collected[name].instrument or "").item_name,
+        *map(group_label, view.groups),
+    )
+    return view.table(f"completeness-{name}", title, columns, rows, note, method=METHOD, text_columns=len(columns))

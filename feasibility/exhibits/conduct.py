@@ -1,0 +1,153 @@
+"""How the trial was run: usual care, days between events, unblinding and deviations."""
+
+from feasibility.exhibits import words
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.view import View, exhibit, group_label
+from feasibility.stats import Stats
+from feasibility.trial.trial import ALL
+
+_USUAL_CARE = {
+    "before_consent": "Before consent",
+    "before_baseline": "From consent to baseline",
+    "after_baseline": "After baseline",
+}
+_ELAPSED = {
+    "consent_to_randomisation": "Consent to randomisation",
+    "baseline_to_randomisation": "Baseline to randomisation",
+    "baseline_to_visit": "Baseline to {visit}",
+    "randomisation_to_visit": "Randomisation to {visit}",
+}
+_AROUND_SESSIONS = {
+    "randomisation_to_first": "Randomisation to first session",
+    "last_to_visit": "Last session to {visit}",
+}
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    return [deviations(view), deviations_by_site(view), unblinding(view), usual_care(view), elapsed(view)]
+
+
+@exhibit
+def usual_care(view: View) -> Exhibit | None:
+    if not view.results.get("usual_care", "before_consent").get("of"):
+        return None
+    rows = [
+        (
+            group_label(group),
+            *(words.count(view.results.get("usual_care", name, group=group)) for name in _USUAL_CARE),
+            words.number(view.results.get("usual_care", "not_recorded", group=group)["n"]),
+        )
+        for group in (*view.site_groups, ALL)
+        if view.results.get("flow", "randomised", group=group)["n"]
+    ]
+    columns = ("Site", *_USUAL_CARE.values(), "Not recorded")
+    note = "Percentages are of those with a date for usual care."
+    return view.table("usual-care", "When usual care was given", columns, rows, note, method="Timing")
+
+
+def _days(found: Stats) -> str:
+    return f"{words.mean_sd(found)} [{words.extremes(found)}], n={found['n']}" if found.get("n") else words.NONE
+
+
+@exhibit
+def elapsed(view: View) -> Exhibit | None:
+    rows = []
+    for analysis, labels in {"elapsed": _ELAPSED, "session_timing": _AROUND_SESSIONS}.items():
+        for name, label in labels.items():
+            for row in view.results.rows(analysis, name, group=ALL):
+                visit = words.mid_sentence(view.visit_label(row.visit)) if row.visit else ""
+                rows.append(
+                    (
+                        label.format(visit=visit),
+                        *(_days(view.results.get(analysis, name, row.visit, group)) for group in view.groups),
+                    )
+                )
+    if all(row[-1] == words.NONE for row in rows):
+        return None
+    notes = (
+        "Mean (SD) [range], in days.",
+        "Lines about sessions are of those offered them." if view.trial.therapy else "",
+    )
+    return view.table(
+        "elapsed",
+        "Days between key events",
+        ("From and to", *map(group_label, view.groups)),
+        rows,
+        *notes,
+        method="Timing",
+    )
+
+
+@exhibit
+def unblinding(view: View) -> Exhibit | None:
+    if not any(row.stats["of"] for row in view.results.rows("unblinding", "assessor")):
+        return None
+    rows = [
+        (
+            view.visit_label(visit),
+            *(words.share(view.results.get("unblinding", "assessor", visit, group)) for group in view.groups),
+            words.number(view.results.get("unblinding", "not_recorded", visit)["n"]),
+        )
+        for visit in view.study.follow_ups
+    ]
+    columns = ("Visit", *map(group_label, view.groups), "Not recorded")
+    note = "Of visits at which it was recorded."
+    return view.table(
+        "unblinding", "Visits at which the assessor was unblinded", columns, rows, note, method="Unblinding"
+    )
+
+
+def _events(found: Stats) -> str:
+    return f"{words.number(found['events'])} in {words.people(found['n'])}" if found.get("events") else "0"
+
+
+@exhibit
+def deviations(view: View) -> Exhibit:
+    title = "Protocol deviations by category"
+    if not view.results.get("deviations", "any").get("events"):
+        said = (
+            "None had been recorded by the cut."
+            if "deviations" in view.supplied
+            else "The extract has no deviations table. Add one, with a row for each protocol deviation."
+        )
+        return view.text("deviations", title, said, method="Deviations")
+    lines = {row.variable: row.level for row in view.results.rows("deviations", "category", group=ALL)}
+    lines |= {"any": "All deviations"} | (
+        {"major": "Of which major"} if view.results.get("deviations", "major") else {}
+    )
+    rows = [
+        (label, *(_events(view.results.get("deviations", name, group=group)) for group in view.groups))
+        for name, label in lines.items()
+    ]
+    note = f"Among the {words.people(view.results.get('deviations', 'any')['of'])} who consented."
+    return view.table(
+        "deviations", title, ("Category", *map(group_label, view.groups)), rows, note, method="Deviations"
+    )
+
+
+@exhibit
+def deviations_by_site(view: View) -> Exhibit | None:
+    if len(view.site_groups) < 2 or not view.results.get("deviations", "any").get("events"):
+        return None
+    rows = []
+    for group in view.site_groups:
+        if (found := view.results.get("deviations", "any", group=group))["of"]:
+            kinds = [
+                f"{row.level} ({row.stats['events']})"
+                for row in view.results.rows("deviations", "category", group=group)
+                if row.stats["events"]
+            ]
+            major = view.results.get("deviations", "major", group=group).get("events")
+            rows.append(
+                (
+                    group_label(group),
+                    "; ".join(kinds) or "None",
+                    words.number(found["events"]),
+                    words.number(major),
+                    words.share(found),
+                )
+            )
+    columns = ("Site", "Categories", "Deviations", "Major", "People affected")
+    return view.table(
+        "deviations-by-site", "Protocol deviations by site", columns, rows, method="Deviations", text_columns=2
+    )

@@ -1,0 +1,170 @@
+"""The CONSORT diagram for a pilot trial, and the tables of who left."""
+
+from feasibility.analyses.flow import AFTER_LAST_VISIT, BEFORE_RANDOMISATION, main_outcome
+from feasibility.exhibits import words
+from feasibility.exhibits.flow_drawing import Box, Diagram, Item
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.screening import STOPS, commonest_reasons
+from feasibility.exhibits.view import View, exhibit, group_label
+from feasibility.stats import Stats
+from feasibility.study.layout import EXIT_KINDS
+from feasibility.trial.trial import ALL
+
+METHOD = "Participant flow"
+STANDINGS = {
+    "attended": "Attended",
+    "missed": "Missed",
+    "lost": "Lost to follow-up",
+    "withdrew": "Withdrew",
+    "data_withdrawn": "Withdrew all data",
+    "died": "Died",
+    "awaited": "Awaited, window open",
+    "not_open": "Window not yet open",
+}
+_TREATMENT = {
+    "received": "Received allocated treatment",
+    "not_received": "Did not receive it",
+    "awaited": "First session awaited",
+    "data_withdrawn": "Withdrew all data",
+}
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    return [consort(view)]
+
+
+def _item(label: str, stats: Stats, depth: int = 1) -> Item:
+    return Item(
+        f"{label}: {words.count(stats if stats.get('of') else {'n': stats['n']})}".replace(" (", "\u00a0("), depth
+    )
+
+
+def _screening(view: View, diagram: Diagram) -> None:
+    def found(name: str) -> Stats:
+        return view.results.get("screening", name)
+
+    def stopped(stop: str, waiting: str, label: str) -> Box:
+        reasons = [_item(reason, {"n": stats["n"]}, 2) for reason, stats in commonest_reasons(view, stop, 6)]
+        pending = [_item(label, found(waiting), 0)] if found(waiting)["n"] else []
+        return [_item(STOPS[stop], found(stop), 0), *reasons, *pending]
+
+    diagram.step([_item("Screened", {"n": found("screened")["n"]}, 0)])
+    diagram.aside(stopped("ineligible", "being_screened", "Eligibility not yet known"))
+    diagram.step([_item("Eligible", found("eligible"), 0)])
+    diagram.aside(stopped("not_approached", "to_be_approached", "Still to be approached"))
+    diagram.step([_item("Approached and invited", found("approached"), 0)])
+    diagram.aside(stopped("declined", "undecided", "Yet to decide"))
+    diagram.step([_item("Consented", found("consented"), 0)])
+
+
+def _enrolment(view: View, diagram: Diagram) -> None:
+    def flow(name: str) -> Stats:
+        return view.results.get("flow", name)
+
+    consented = flow("consented" if "screening" in view.supplied else "participants")["n"]
+    if "screening" in view.supplied:
+        _screening(view, diagram)
+    else:
+        diagram.step([_item("Consented", {"n": consented}, 0)])
+    aside = [_item("Not randomised by the cut", flow("not_randomised") | {"of": consented}, 0)]
+    if flow("left_before_randomisation")["n"]:
+        aside.append(_item("Of whom left the trial", flow("left_before_randomisation"), 2))
+    diagram.aside(aside)
+    unlogged = [_item("Of whom not in the screening log", flow("unlogged"))] if flow("unlogged")["n"] else []
+    diagram.step([_item("Randomised", flow("randomised"), 0), *unlogged])
+
+
+def _shown(view: View, analysis: str, labels: dict[str, str], visit: str, group: str, always: int) -> list[Item]:
+    """A line that is zero in every arm is left out, bar the first few."""
+    return [
+        _item(label, view.results.get(analysis, name, visit, group))
+        for i, (name, label) in enumerate(labels.items())
+        if (overall := view.results.get(analysis, name, visit)) and (i < always or overall["n"])
+    ]
+
+
+def _allocation(view: View, group: str) -> Box:
+    heading = "Allocated, arms together" if group == ALL else f"Allocated to {group}"
+    size = view.results.get("flow", "randomised", group=group)
+    of = {} if group == ALL else {"of": view.results.get("flow", "randomised")["n"]}
+    return [_item(heading, size | of, 0), *_shown(view, "treatment", _TREATMENT, "", group, 2)]
+
+
+def _left(view: View, group: str) -> Box:
+    left = [_item(label, view.results.get("flow", kind, group=group)) for kind, label in EXIT_KINDS.items()]
+    return [Item("Changes of status", 0), *left]
+
+
+def _analysis(view: View, group: str) -> Box:
+    of = {"of": view.results.get("flow", "randomised", group=group)["n"]}
+    what = "Everyone who has not withdrawn their data"
+    if main := main_outcome(view.trial):
+        what = (
+            f"With a valid score: {view.study.outcomes[main[0]].label}, {words.mid_sentence(view.visit_label(main[1]))}"
+        )
+    return [_item("Analysed", view.results.get("flow", "analysed", group=group) | of, 0), Item(what)]
+
+
+@exhibit
+def consort(view: View) -> Exhibit:
+    diagram = Diagram(len(view.series))
+    _enrolment(view, diagram)
+    diagram.end_stage("Enrolment")
+    diagram.row([_allocation(view, group) for group in view.series])
+    diagram.end_stage("Allocation")
+    visits = view.study.follow_ups if "visits" in view.supplied else ()
+    for visit in visits:
+        heading = Item(view.visit_label(visit), 0)
+        diagram.row([[heading, *_shown(view, "standing", STANDINGS, visit, group, 3)] for group in view.series])
+    if not visits and "exits" in view.supplied:
+        diagram.row([_left(view, group) for group in view.series])
+    if visits or "exits" in view.supplied:
+        diagram.end_stage("Follow-up")
+    diagram.row([_analysis(view, group) for group in view.series])
+    diagram.end_stage("Analysis")
+    counts = {name: view.results.get("flow", name) for name in ("screened", "consented", "randomised", "analysed")}
+    description = ", ".join(f"{found['n']} {name}" for name, found in counts.items() if found) + "."
+    note = (
+        "Each follow-up box accounts for everyone allocated, so its percentages differ from retention, which counts "
+        "only those due."
+    )
+    title = "Participant flow (CONSORT diagram)"
+    return view.figure("flow-consort", title, diagram.svg(), description, note if visits else "", method=METHOD)
+
+
+@exhibit
+def exits(view: View) -> Exhibit | None:
+    title = "Withdrawals and losses, by kind and reason"
+    if "exits" not in view.supplied:
+        advice = "The extract has no exits table. Add one, with a row for each withdrawal, loss or death."
+        return view.text("exits", title, advice, method="Exits")
+    rows: list[tuple[str, ...]] = []
+    for kind, label in EXIT_KINDS.items():
+        rows.append((label,))
+        found = [row.variable for row in view.results.rows("exit_reason", kind, "", ALL)]
+        for analysis, variable in (*(("exit_reason", name) for name in found), ("flow", kind)):
+            counts = (words.count(view.results.get(analysis, variable, group=group)) for group in view.groups)
+            rows.append((variable.partition("=")[2] or "Any reason", *counts))
+    columns = [f"{group_label(g)} (n={view.results.get('flow', 'randomised', group=g)['n']})" for g in view.groups]
+    note = "People randomised. Someone who stopped treatment and later withdrew appears under both."
+    return view.table("exits", title, ("Reason", *columns), rows, note, method="Exits")
+
+
+@exhibit
+def exits_by_stage(view: View) -> Exhibit | None:
+    if not any(row.stats["n"] for row in view.results.rows("exit_stage")):
+        return None
+    stages = {visit: f"Before {words.mid_sentence(view.visit_label(visit))}" for visit in view.study.follow_ups}
+    stages[AFTER_LAST_VISIT] = "After the last visit" if stages else "After randomisation"
+
+    def line(label: str, stage: str, group: str) -> tuple[str, ...]:
+        return (label, *(words.count(view.results.get("exit_stage", kind, stage, group)) for kind in EXIT_KINDS))
+
+    rows = [line("Before randomisation", BEFORE_RANDOMISATION, ALL)]
+    for group in view.series:
+        rows += [(group,)] if view.by_arm else []
+        rows += [line(label, stage, group) for stage, label in stages.items()]
+    early = [f"{row.level} ({row.stats['n']})" for row in view.results.rows("exit_reason", visit=BEFORE_RANDOMISATION)]
+    note = f"Reasons given before randomisation: {'; '.join(early)}." if early else ""
+    columns = ("Stage", *EXIT_KINDS.values())
+    return view.table("exits-by-stage", "Withdrawals and losses, by stage", columns, rows, note, method="Exits")

@@ -1,0 +1,46 @@
+"""Exhibits as HTML, with all text escaped. The same markup serves pages and reports."""
+
+import base64
+from collections.abc import Iterable
+from html import escape
+
+from feasibility.exhibits.kinds import Exhibit, Table
+
+
+def heading(exhibit: Exhibit, level: int = 2) -> str:
+    return (
+        f'<h{level} class="fz-title">{escape(exhibit.title)}</h{level}><p class="fz-stamp">{escape(exhibit.stamp)}</p>'
+    )
+
+
+def paragraphs(texts: Iterable[str], style: str = "fz-text") -> str:
+    return "".join(f'<p class="{style}">{escape(text)}</p>' for text in texts)
+
+
+def notes(exhibit: Exhibit) -> str:
+    return paragraphs([" ".join(exhibit.notes)], "fz-note") if exhibit.notes else ""
+
+
+def drawing(svg: str, description: str) -> str:
+    source = base64.b64encode(svg.encode()).decode()
+    return f'<img class="fz-drawing" alt="{escape(description)}" src="data:image/svg+xml;base64,{source}">'
+
+
+def table(exhibit: Table) -> str:
+    def cell(place: int, text: str, tag: str, more: str = "") -> str:
+        style = "" if place < exhibit.text_columns else ' class="fz-figure"'
+        return f"<{tag}{style}{more}>{escape(text)}</{tag}>"
+
+    def row(cells: tuple[str, ...]) -> str:
+        if len(cells) == 1 < len(exhibit.columns):
+            return f'<tr class="fz-group"><th colspan="{len(exhibit.columns)}" scope="rowgroup">{escape(cells[0])}</th></tr>'
+        first = cell(0, cells[0], "th", ' scope="row"') if cells[0] else "<td></td>"
+        return f"<tr>{first}{''.join(cell(i, text, 'td') for i, text in enumerate(cells[1:], 1))}</tr>"
+
+    head = "".join(
+        cell(i, name, "th", ' scope="col"') if name else "<td></td>" for i, name in enumerate(exhibit.columns)
+    )
+    return (
+        f'<div class="fz-scroll" tabindex="0" role="group" aria-label="{escape(exhibit.title)}"><table class="fz-table">'
+        f"<thead><tr>{head}</tr></thead><tbody>{''.join(map(row, exhibit.rows))}</tbody></table></div>"
+    )

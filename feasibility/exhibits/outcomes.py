@@ -1,0 +1,160 @@
+"""Scores and changes from baseline."""
+
+from feasibility.exhibits import box_plot, charts, differences, words
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.view import View, exhibit, group_label
+from feasibility.stats.summary import is_skewed
+from feasibility.trial.trial import ALL
+
+METHOD = "Outcome summaries"
+_SUMMARIES = {
+    "outcome": ("Scores at each visit", "Every valid score up to the cut."),
+    "change": ("Change from baseline", "Follow-up minus baseline, for those with both."),
+    "change_completers": ("Change from baseline among completers", "Completers have a valid score at every visit."),
+}
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    """Every outcome: the tables together, then each one's figures."""
+    names = tuple(view.study.outcomes)
+    figures = [figure for name in names for figure in (boxes(view, name, "outcome"), *_closed_figures(view, name))]
+    return [*_summary_tables(view, names), *differences.tables(view, names), *figures]
+
+
+def _closed_figures(view: View, name: str) -> list[Exhibit | None]:
+    return [boxes(view, name, "change"), *differences.figures(view, name)] if view.by_arm else []
+
+
+def _summary_tables(view: View, names: tuple[str, ...]) -> list[Exhibit | None]:
+    return [*(summaries(view, analysis, names) for analysis in _SUMMARIES), zero(view, names), bands(view, names)]
+
+
+def scores_of(view: View, name: str) -> list[Exhibit | None]:
+    return [
+        boxes(view, name, "outcome"),
+        summaries(view, "outcome", (name,)),
+        zero(view, (name,)),
+        bands(view, (name,)),
+    ]
+
+
+def changes_of(view: View, name: str) -> list[Exhibit | None]:
+    return [boxes(view, name, "change"), *(summaries(view, kind, (name,)) for kind in ("change", "change_completers"))]
+
+
+def _visits(view: View, analysis: str, name: str) -> list[str]:
+    return list(dict.fromkeys(row.visit for row in view.results.rows(analysis, name, group=ALL)))
+
+
+@exhibit
+def summaries(view: View, analysis: str, names: tuple[str, ...]) -> Exhibit | None:
+    rows: list[tuple[str, ...]] = []
+    for name in names:
+        places, visits = differences.places(view, name), _visits(view, analysis, name)
+        rows += [(differences.with_unit(view, name),)] if visits else []
+        for visit in visits:
+            for group in view.series:
+                found = view.results.get(analysis, name, visit, group)
+                labels = (view.visit_label(visit) if group == view.series[0] else "", group_label(group))
+                median = words.median_quartiles(found, places) + (" *" if is_skewed(found) else "")
+                figures = (words.mean_sd(found, places), words.interval(found, words.to_places(places)), median)
+                rows.append(
+                    (*labels[: 1 + view.by_arm], words.number(found["n"]), *figures, words.extremes(found, places))
+                )
+    if not rows:
+        return None
+    title, note = _SUMMARIES[analysis]
+    columns = (*("Visit", "Arm")[: 1 + view.by_arm], "n", "Mean (SD)", "95% interval", "Median (quartiles)", "Range")
+    skewed = (
+        "* Skewed, so the median is the better guide." if any(row[-2].endswith("*") for row in rows if row[1:]) else ""
+    )
+    return view.table(
+        differences.key(analysis, names),
+        title,
+        columns,
+        rows,
+        note,
+        skewed,
+        method=METHOD,
+        text_columns=1 + view.by_arm,
+    )
+
+
+@exhibit
+def boxes(view: View, name: str, analysis: str) -> Exhibit | None:
+    label, visits = view.study.outcomes[name].label, _visits(view, analysis, name)
+    title = f"{label}: {'change from baseline' if analysis == 'change' else 'scores at each visit'}"
+    found = [
+        (view.visit_label(visit), group_label(group), view.results.get(analysis, name, visit, group))
+        for visit in visits
+        for group in view.series
+    ]
+    if not found:
+        return None
+    if not any(stats["n"] for _, _, stats in found):
+        return view.text(f"{analysis}-{name}-boxes", title, "There are no valid scores for this yet.", method=METHOD)
+    axis = charts.wrapped(("Change in " if analysis == "change" else "") + differences.with_unit(view, name), 44, 2)
+    drawing = box_plot.box_plot(found, None, axis.split("\n"), charts.by_series(view))
+    medians = "; ".join(
+        f"{place}, {group}: {words.median_quartiles(stats)}" for place, group, stats in found if stats["n"]
+    )
+    order = f"At each visit, from the left: {', '.join(view.series)}." if view.by_arm else ""
+    return view.figure(
+        f"{analysis}-{name}-boxes",
+        title,
+        drawing,
+        f"Medians (quartiles). {medians}.",
+        box_plot.NOTE,
+        order,
+        method=METHOD,
+    )
+
+
+@exhibit
+def zero(view: View, names: tuple[str, ...]) -> Exhibit | None:
+    rows: list[tuple[str, ...]] = []
+    for name in names:
+        visits = _visits(view, "zero", name)
+        rows += [(view.study.outcomes[name].label,)] if visits else []
+        rows += [
+            (
+                view.visit_label(visit),
+                *(words.share_and_interval(view.results.get("zero", name, visit, group)) for group in view.series),
+            )
+            for visit in visits
+        ]
+    if not rows:
+        return None
+    note = "Of those with a valid score, with 95% intervals."
+    return view.table(
+        differences.key("zero", names),
+        "People with a score of zero",
+        ("Visit", *map(group_label, view.series)),
+        rows,
+        note,
+        method=METHOD,
+    )
+
+
+@exhibit
+def bands(view: View, names: tuple[str, ...]) -> Exhibit | None:
+    rows: list[tuple[str, ...]] = []
+    for name in names:
+        for visit in _visits(view, "outcome_band", name):
+            rows.append((f"{view.study.outcomes[name].label}, {words.mid_sentence(view.visit_label(visit))}",))
+            for row in view.results.rows("outcome_band", name, visit, ALL):
+                rows.append(
+                    (
+                        row.level,
+                        *(
+                            words.share(view.results.get("outcome_band", row.variable, visit, group))
+                            for group in view.series
+                        ),
+                    )
+                )
+    if not rows:
+        return None
+    columns = ("Band", *map(group_label, view.series))
+    return view.table(
+        differences.key("bands", names), "Scores by band", columns, rows, "Of those with a valid score.", method=METHOD
+    )

@@ -1,0 +1,84 @@
+"""The answer in a sentence or two, and what has changed."""
+
+from datetime import date, timedelta
+
+from feasibility.exhibits import progression, words, zones
+from feasibility.exhibits.kinds import Text
+from feasibility.exhibits.view import View, exhibit
+
+_NUMBERS = ("No", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
+
+
+def recruitment_sentence(view: View) -> str:
+    found = view.results.get("recruitment", "progress")
+    n, goal, ahead = found["n"], found.get("target"), found.get("ahead")
+    if not n:
+        return "Nobody has been randomised yet" + (f"; the target is {words.number(goal)}." if goal else ".")
+    said = f"{words.number(n)} of {words.number(goal)} randomised" if goal else f"{words.number(n)} randomised"
+    if goal and n >= goal:
+        return f"{said}: the target is met."
+    if ahead is None:
+        return f"{said}."
+    return (
+        f"{said}, {words.number(abs(ahead))} {'ahead of' if ahead > 0 else 'behind'} plan."
+        if ahead
+        else f"{said}, on plan."
+    )
+
+
+def _criteria(n: int) -> str:
+    return f"{_NUMBERS[n] if n < len(_NUMBERS) else n} {'criterion is' if n == 1 else 'criteria are'}"
+
+
+def criteria_sentence(view: View) -> str:
+    total, early = len(view.study.criteria), len(progression.too_early(view))
+    if not total:
+        return ""
+    if early == total:
+        return "It is too early to judge the progression criteria."
+    for zone in ("red", "amber"):
+        if labels := progression.in_zone(view, zone):
+            return f"{_criteria(len(labels))} {zone}: {'; '.join(map(words.mid_sentence, labels))}."
+    if early:
+        return f"{_criteria(total - early)} green, and it is too early to judge the rest."
+    return "Every progression criterion is green."
+
+
+@exhibit
+def headline(view: View) -> Text:
+    answer = f"{recruitment_sentence(view)} {criteria_sentence(view)}".strip()
+    return view.text("overview-headline", "Where the trial stands", answer)
+
+
+def _total(view: View, analysis: str, variable: str, statistic: str = "n") -> int:
+    return view.results.get(analysis, variable).get(statistic, 0)
+
+
+@exhibit
+def changes(view: View, since: date) -> Text:
+    """From this extract alone, by cutting it at the earlier day."""
+    before = view.at(since)
+
+    def more(analysis: str, variable: str, statistic: str = "n") -> int:
+        return _total(view, analysis, variable, statistic) - _total(before, analysis, variable, statistic)
+
+    counts = [f"{words.number(more('flow', 'randomised'))} randomised"]
+    if "screening" in view.supplied:
+        counts.insert(0, f"{words.number(more('flow', 'screened'))} screened")
+    if "exits" in view.supplied:
+        counts.append(f"{words.number(more('flow', 'left'))} withdrew, died or were lost")
+    if "adverse_events" in view.supplied:
+        counts.append(words.plural(more("safety", "serious", "events"), "serious adverse event"))
+    moved = [
+        f"{criterion.label}: from {zones.zone_text(then).lower()} to {zones.zone_text(now).lower()}."
+        for (criterion, now), (_, then) in zip(progression.judged(view), progression.judged(before), strict=True)
+        if now["zone"] != then["zone"]
+    ]
+    if view.study.criteria and not moved:
+        moved = ["No criterion changed zone."]
+    return view.text("overview-changes", f"Since {words.day(since)}", f"{'; '.join(counts)}.", *moved)
+
+
+def since(view: View, last_published: date | None) -> date:
+    """The extract before this one, or else four weeks back."""
+    return last_published if last_published and last_published < view.cut else view.cut - timedelta(weeks=4)

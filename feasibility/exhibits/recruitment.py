@@ -1,0 +1,179 @@
+"""Recruitment against target, by month and by site."""
+
+from datetime import date
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from feasibility.exhibits import charts, row_charts, screening, words
+from feasibility.exhibits.charts import INK, MUTED, POOLED, chart, layer
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.overview import recruitment_sentence
+from feasibility.exhibits.row_charts import Line
+from feasibility.exhibits.view import View, exhibit, group_label
+from feasibility.trial.trial import ALL
+
+METHOD = "Recruitment"
+_RATE = words.to_places(2)
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    return [cumulative(view), by_month(view), rates(view), by_site(view), *screening.exhibits(view)]
+
+
+def running_total(view: View) -> list[dict[str, Any]]:
+    """The corners of the step line, from the first site's opening to the cut or the close of recruitment."""
+    steps = [{"day": row.variable, **row.stats} for row in view.results.rows("recruitment_day")]
+    sites, cut = view.trial.sites, view.cut.isoformat()
+    start = min([cut, *(f"{day:%Y-%m-%d}" for day in sites["opened"].dropna()), *(step["day"] for step in steps[:1])])
+    closed = sites["closed"].max(skipna=False)
+    end = cut if pd.isna(closed) else max([min(cut, f"{closed:%Y-%m-%d}"), *(step["day"] for step in steps[-1:])])
+    return [{"day": start, "total": 0}, *steps, {"day": end, "total": steps[-1]["total"] if steps else 0}]
+
+
+@exhibit
+def cumulative(view: View, height: int = 300) -> Exhibit:
+    title, found = "Recruitment against target", view.results.get("recruitment", "progress")
+    plan = [{"day": row.variable, **row.stats} for row in view.results.rows("recruitment_plan")]
+    if not found["n"] and not plan:
+        return view.text("recruitment-cumulative", "Recruitment", recruitment_sentence(view), method=METHOD)
+    actual = running_total(view)
+    days = [date.fromisoformat(point["day"]) for point in (*actual, *plan)]
+    x = charts.date_axis("day", (max(days) - min(days)).days)
+    y = charts.amount_axis("total", "People randomised", whole=True)
+    names = ["Randomised", "Planned"][: 1 + bool(plan)]
+    look = {
+        channel: {"field": "line", "type": "nominal", "scale": {"domain": names, "range": values}, "title": None}
+        for channel, values in {"color": [POOLED, MUTED], "strokeDash": [[1, 0], [6, 4]]}.items()
+    }
+    last = [actual[-1] | {"text": words.number(found["n"])}]
+    layers = [
+        layer(({**point, "line": "Planned"} for point in plan), "line", {}, x=x, y=y, **look),
+        layer(
+            ({**point, "line": "Randomised"} for point in actual),
+            "line",
+            {"interpolate": "step-after"},
+            x=x,
+            y=y,
+            **look,
+        ),
+        layer(last, "circle", {"color": POOLED, "size": 50, "opacity": 1}, x=x, y=y),
+        layer(
+            last,
+            "text",
+            {"align": "left", "dx": 7, "dy": 5 if found["n"] else -8, "fontWeight": "bold"},
+            x=x,
+            y=y,
+            text="text:N",
+        ),
+    ]
+    if "target" in found:
+        goal = [{"total": found["target"], "text": f"Target {words.number(found['target'])}"}]
+        layers.append(layer(goal, "rule", {"color": INK, "strokeDash": [1, 3]}, y=y))
+        layers.append(layer(goal, "text", {"align": "left", "dx": 4, "dy": 9}, x=alt.value(0), y=y, text="text:N"))
+    else:
+        title = "Recruitment over time"
+    planned = f"{words.number(found['planned'])} were planned by the cut." if "planned" in found else ""
+    drawing = chart(*layers, height=height)
+    return view.figure("recruitment-cumulative", title, drawing, recruitment_sentence(view), planned, method=METHOD)
+
+
+@exhibit
+def by_month(view: View) -> Exhibit | None:
+    rows = view.results.rows("recruitment_month")
+    if not rows:
+        return None
+    data = [{"month": f"{date.fromisoformat(row.variable + '-01'):%b %Y}", **row.stats} for row in rows]
+    months = [point["month"] for point in data]
+    x = charts.category_axis("month", months, labelOverlap=True, labelSeparation=8, labelExpr="split(datum.label, ' ')")
+    y = charts.amount_axis("n", "People randomised", whole=True)
+    planned = [point for point in data if "planned" in point]
+    drawing = chart(
+        layer(data, "bar", {"color": POOLED, "opacity": 0.8}, x=x, y=y),
+        layer(planned, "point", {"shape": "diamond", "fill": "white", "stroke": "#222", "opacity": 1}, x=x, y=y | {"field": "planned"}),
+        layer([point | {"top": max(point["n"], point.get("planned", 0))} for point in data], "text", {"dy": -11}, x=x, y=y | {"field": "top"}, text="n:Q"),
+        height=200,
+    )  # fmt: skip
+    description = "; ".join(f"{point['month']}: {point['n']}" for point in data)
+    notes = (_duration(view), "A diamond marks the number planned." if planned else "")
+    return view.figure("recruitment-by-month", "Recruitment by month", drawing, description, *notes, method=METHOD)
+
+
+def _duration(view: View) -> str:
+    found, n = view.results.get("recruitment", "duration"), view.results.get("recruitment", "progress")["n"]
+    said = f"{words.people(n)} in {words.plural(found['days'], 'day')}, from {words.day(found['first'])} to {words.day(found['last'])}."
+    return said + (
+        f" The target took {words.plural(found['days_to_target'], 'day')}." if "days_to_target" in found else ""
+    )
+
+
+@exhibit
+def rates(view: View) -> Exhibit | None:
+    rows = [row for row in view.results.rows("recruitment", "rate") if row.group != ALL and "estimate" in row.stats]
+    if len(rows) < 2:
+        return None
+    lines = [
+        Line(group_label(row.group), row.stats, f"{_RATE(row.stats['estimate'])} ({words.people(row.stats['n'])})")
+        for row in sorted(rows, key=lambda row: -row.stats["estimate"])
+    ]
+    overall = view.results.get("recruitment", "rate")
+    # A site that has only just opened has an interval wide enough to flatten all the others.
+    uppers = sorted(line.stats["upper_95"] for line in lines)
+    end = max(min(uppers[-1], 2.5 * uppers[len(uppers) // 2]), lines[0].stats["estimate"] * 1.1)
+    x = charts.amount_axis("estimate", "People randomised a month", domain=[0, end], clamp=True, nice=False)
+    return view.figure(
+        "recruitment-rates",
+        "Recruitment rate at each site",
+        row_charts.estimates(lines, x, overall["estimate"]),
+        "; ".join(f"{line.label}: {line.text}" for line in lines),
+        f"Lines are 95% intervals{', cut short at the edge' if end < uppers[-1] else ''}. "
+        f"The dashed line is the whole trial's rate, {_RATE(overall['estimate'])} a site-month.",
+        method=METHOD,
+    )
+
+
+@exhibit
+def by_site(view: View) -> Exhibit:
+    sites = view.trial.sites
+    has_targets = sites["target"].notna().any()
+
+    def line(group: str) -> list[str]:
+        found = view.results.get("recruitment", "rate", group=group)
+        if group == ALL:
+            state, goal = "", view.results.get("recruitment", "progress").get("target")
+        else:
+            site = sites.loc[group_label(group)]
+            state, goal = _state(view, site), site["target"]
+        figures = [words.number(found["n"]), *([words.number(goal)] if has_targets else [])]
+        return [
+            group_label(group),
+            state,
+            *figures,
+            words.number(found["site_months"], 1),
+            words.with_interval(found, _RATE),
+        ]
+
+    columns = [
+        "Site",
+        "Open",
+        "Randomised",
+        *(["Target"] if has_targets else []),
+        "Months open",
+        "Rate a month (95% interval)",
+    ]
+    groups = [*view.site_groups, ALL] if len(view.site_groups) != 1 else view.site_groups
+    note = "For context, UK publicly funded trials recruit a median of 0.95 people a site-month (Jacques and others, 2022)."
+    return view.table(
+        "recruitment-by-site", "Recruitment by site", columns, map(line, groups), note, method=METHOD, text_columns=2
+    )
+
+
+def _state(view: View, site: pd.Series) -> str:
+    if pd.isna(site["opened"]):
+        return "Not yet open"
+    if site["opened"] > view.trial.cut:
+        return f"Opens {words.day(site['opened'])}"
+    if site["closed"] <= view.trial.cut:
+        return f"{words.day(site['opened'])} to {words.day(site['closed'])}"
+    return f"Since {words.day(site['opened'])}"

@@ -1,0 +1,92 @@
+"""Events counted by each visit, such as re-hospitalisation."""
+
+from feasibility.analyses.risk import COUNTS
+from feasibility.exhibits import charts, differences, row_charts, words
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.retention import DUE, labelled
+from feasibility.exhibits.row_charts import Line
+from feasibility.exhibits.view import View, exhibit, group_label
+
+METHOD = "Events by each visit"
+COMPARED = "Odds ratios and risk differences"
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    counted = [name for name, event in view.study.events.items() if event.risk_at]
+    return [make(view, name) for name in counted for make in (risk, counts, odds_ratios, comparisons)]
+
+
+def _by(view: View, visit: str) -> str:
+    return f"By {words.mid_sentence(view.visit_label(visit))}"
+
+
+@exhibit
+def risk(view: View, name: str) -> Exhibit:
+    event, lines = view.study.events[name], []
+    title = f"{event.label} by each visit"
+    for visit in event.risk_at:
+        for group in view.series:
+            found = view.results.get("risk", name, visit, group)
+            text = words.share(found) if found["of"] else "Nobody due yet"
+            lines.append(Line(labelled(view, _by(view, visit), group), found, text, charts.colour_of(view, group)))
+    if not any(line.stats["of"] for line in lines):
+        return view.text(f"risk-{name}", title, f"Nobody is due yet. {DUE}", method=METHOD)
+    drawing = row_charts.estimates(lines, charts.percent_axis("estimate", "With at least one, of those due"))
+    description = "; ".join(f"{line.label}: {line.text}" for line in lines)
+    notes = ("Lines are exact 95% intervals.", "It is assumed that records also cover people who left the trial.")
+    return view.figure(f"risk-{name}", title, drawing, description, *notes, method=METHOD)
+
+
+@exhibit
+def counts(view: View, name: str) -> Exhibit:
+    event = view.study.events[name]
+    rows: list[tuple[str, ...]] = []
+    for group in view.groups:
+        rows += [(group_label(group),)] if view.by_arm else []
+        for visit in event.risk_at:
+            found = view.results.get("risk", name, visit, group)
+            tallies = (words.count(view.results.get("event_count", f"{name}={n}", visit, group)) for n in COUNTS)
+            unseen = (words.number(found[statistic]) for statistic in ("died_before", "left_before"))
+            rows.append((_by(view, visit), words.share_and_interval(found), *tallies, *unseen))
+    columns = ("Visit", "Any, of those due (95% interval)", "None", "One", "Two", "More", "Died first", "Left first")
+    note = "Those who died or left before the visit's day with no event are counted as having none."
+    return view.table(f"counts-{name}", f"{event.label}: how many each person had", columns, rows, note, method=METHOD)
+
+
+def _ratio(value: float) -> str:
+    return words.number(value, 3 if value < 0.1 else 2 if value < 10 else 1)
+
+
+@exhibit
+def odds_ratios(view: View, name: str) -> Exhibit | None:
+    lines, rows = differences.lines(view, "odds_ratio", name, _ratio)
+    if not any("estimate" in row.stats for row in rows):
+        return None
+    axis = f"Odds ratio, {words.mid_sentence(differences.contrast(view, 'against')) if len(view.study.arms) > 2 else differences.contrast(view, 'against')}"
+    drawing = row_charts.nested_intervals(lines, axis, ("Less likely", "More likely"), ratio=True)
+    notes = (differences.NESTED, differences.adjusted_for(view), *differences.reasons(rows))
+    description = "; ".join(f"{line.label}: {line.text}" for line in lines)
+    title = f"{view.study.events[name].label}: odds ratios"
+    return view.figure(f"odds-ratios-{name}", title, drawing, description, *notes, method=COMPARED)
+
+
+@exhibit
+def comparisons(view: View, name: str) -> Exhibit | None:
+    measures = {
+        "odds_ratio": ("Odds ratio", _ratio),
+        "risk_difference": ("Risk difference in percentage points", lambda value: words.number(100 * value, 1)),
+    }
+    rows: list[tuple[str, ...]] = []
+    notes = [f"{differences.contrast(view, 'against')}.", differences.adjusted_for(view)]
+    for stem, (heading, shown) in measures.items():
+        for suffix, kind in differences.adjustments(view).items():
+            found = view.results.rows(stem + suffix, name)
+            rows += [(f"{heading}, {kind}",)] if found else []
+            rows += [(differences.row_label(view, row), *differences.cells(row, shown)) for row in found]
+            notes += differences.reasons(found)
+    title = f"{view.study.events[name].label}: the arms compared"
+    return (
+        view.table(f"comparison-{name}", title, differences.columns("By", "Estimate"), rows, *notes, method=COMPARED)
+        if rows
+        else None
+    )

@@ -1,0 +1,73 @@
+"""The screening funnel, and why patients went no further."""
+
+from feasibility.exhibits import row_charts, words
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.row_charts import Line
+from feasibility.exhibits.view import View, exhibit, group_label
+from feasibility.trial.trial import ALL
+
+METHOD = "Screening"
+STOPS = {"ineligible": "Not eligible", "not_approached": "Eligible but not approached", "declined": "Declined"}
+_STEPS = {"screened": "", "eligible": "screened", "approached": "eligible", "consented": "approached"}
+_MOST_REASONS = 15
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    if "screening" not in view.supplied:
+        advice = "The extract has no screening log. Add one, with a row for each patient screened, to see the funnel."
+        return [view.text("screening-funnel", "Screening", advice, method=METHOD)]
+    return [funnel(view), by_site(view), reasons(view)]
+
+
+@exhibit
+def funnel(view: View) -> Exhibit:
+    title = "From screening to randomisation"
+    if not view.results.get("screening", "screened")["n"]:
+        return view.text("screening-funnel", title, "Nobody had been screened by the cut.", method=METHOD)
+    lines = []
+    for step, before in _STEPS.items():
+        found = view.results.get("screening", step)
+        part = f" ({words.percent(found['estimate'])} of {before})" if before and found["of"] else ""
+        lines.append(Line(step.capitalize(), found, words.number(found["n"]) + part))
+    randomised = view.results.get("flow", "randomised")
+    lines.append(Line("Randomised", randomised, words.number(randomised["n"])))
+    description = "; ".join(f"{line.label}: {line.text}" for line in lines)
+    return view.figure("screening-funnel", title, row_charts.bars(lines, "Patients"), description, method=METHOD)
+
+
+@exhibit
+def by_site(view: View) -> Exhibit | None:
+    groups = [group for group in view.site_groups if view.results.get("screening", "screened", group=group).get("n")]
+    if len(groups) < 2:
+        return None
+    rows = [
+        (
+            group_label(group),
+            words.number(view.results.get("screening", "screened", group=group)["n"]),
+            *(words.count(view.results.get("screening", step, group=group)) for step in list(_STEPS)[1:]),
+        )
+        for group in (*groups, ALL)
+    ]
+    columns = ("Site", *(step.capitalize() for step in _STEPS))
+    note = "Each percentage is of the column before."
+    return view.table("screening-by-site", "Screening by site", columns, rows, note, method=METHOD)
+
+
+def commonest_reasons(view: View, stop: str, most: int) -> list[tuple[str, dict[str, int]]]:
+    """Any reasons past the most common are gathered into one line."""
+    found = [(row.level, row.stats) for row in view.results.rows("screening_reason", stop)]
+    if len(found) <= most:
+        return found
+    rest = {"n": sum(stats["n"] for _, stats in found[most - 1 :]), "of": found[0][1]["of"]}
+    return [*found[: most - 1], (f"{len(found) - most + 1} other reasons", rest)]
+
+
+@exhibit
+def reasons(view: View) -> Exhibit | None:
+    rows: list[tuple[str, ...]] = []
+    for stop, label in STOPS.items():
+        if found := commonest_reasons(view, stop, _MOST_REASONS):
+            rows.append((f"{label} ({words.number(found[0][1]['of'])})",))
+            rows += [(reason, words.count(stats)) for reason, stats in found]
+    title = "Why patients did not take part"
+    return view.table("screening-reasons", title, ("Reason", "Patients"), rows, method=METHOD) if rows else None

@@ -1,0 +1,57 @@
+"""Analysis sets: how many are in each, and who is left out."""
+
+from feasibility.analyses.row import texts
+from feasibility.analyses.sets import left_out
+from feasibility.exhibits import words
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.view import View, exhibit, group_label
+from feasibility.trial.trial import ALL
+
+METHOD = "Analysis sets"
+_MOVES = {"moved_out": "Analysed in another arm, as received", "moved_in": "Joined from another arm, as received"}
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    return [sizes(view)]
+
+
+def _so_far(view: View) -> str:
+    return (
+        "" if view.trial.locked else "Sets are as they stand at the cut: recent recruits may yet meet what they lack."
+    )
+
+
+@exhibit
+def sizes(view: View) -> Exhibit:
+    title = "Who is in each analysis set"
+    if not view.results.get("flow", "randomised")["n"]:
+        return view.text("analysis-sets", title, "Nobody has been randomised yet.", method=METHOD)
+
+    def line(label: str, analysis: str, variable: str, statistic: str = "n") -> tuple[str, ...]:
+        return (label, *(words.number(view.results.get(analysis, variable, group=g)[statistic]) for g in view.groups))
+
+    rows = [line("Randomised", "flow", "randomised")]
+    for name, chosen in view.study.sets.items():
+        rows.append((chosen.label,))
+        for row in view.results.rows("set_exclusion", name, group=ALL):
+            rows.append(line(f"Left out: {words.mid_sentence(row.level)}", row.analysis, row.variable))
+        if any(row.stats["moved_out"] for row in view.results.rows("analysis_set", name)):
+            rows += [line(label, "analysis_set", name, statistic) for statistic, label in _MOVES.items()]
+        rows.append(line("In the set", "analysis_set", name))
+    note = "Each person left out is counted once, under the first requirement that they fail and their allocated arm."
+    columns = ("People", *map(group_label, view.groups))
+    return view.table("analysis-sets", title, columns, rows, note, _so_far(view), method=METHOD)
+
+
+@exhibit
+def listing(view: View, name: str) -> Exhibit:
+    """It names participants, so it is in no section, and a page must check the reader's right to it."""
+    key, title = f"left-out-{name}", f"Left out: {words.mid_sentence(view.study.sets[name].label)}"
+    people = left_out(view.trial, name)
+    if people.empty:
+        return view.text(key, title, "Nobody is left out of this set.", method=METHOD)
+    headings = {"site": "Site", "arm": "Allocated to", "reason": "Why"}
+    shown = [column for column in headings if column in people]
+    rows = zip(people.index, *(texts(people, column) for column in shown), strict=True)
+    columns = ("Participant", *(headings[column] for column in shown))
+    return view.table(key, title, columns, rows, _so_far(view), method=METHOD, text_columns=len(columns))

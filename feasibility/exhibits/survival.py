@@ -1,0 +1,190 @@
+"""Time to an event: Kaplan-Meier curves, and cumulative incidence with death competing."""
+
+from typing import Any
+
+import altair as alt
+
+from feasibility.exhibits import charts, words
+from feasibility.exhibits.charts import chart, layer
+from feasibility.exhibits.kinds import Chart, Exhibit
+from feasibility.exhibits.view import View, exhibit, group_label
+from feasibility.stats import Stats
+
+METHOD = "Time to an event"
+COMPETING = "Cumulative incidence"
+_HEIGHT = 270
+
+
+def exhibits(view: View) -> list[Exhibit | None]:
+    shown: list[Exhibit | None] = []
+    for name, event in view.study.events.items():
+        if not event.followed_until:
+            continue
+        if (found := view.results.get("survival", name)).get("n"):
+            shown += [make(view, name) for make in (kaplan_meier, summary, incidence, by_visit)]
+        else:
+            lacking = "The participants table lacks the date to which each person was followed. Add it."
+            shown.append(
+                view.text(f"survival-{name}", event.label, "Nobody is being followed yet." if found else lacking)
+            )
+    return shown
+
+
+def _curves(view: View, analysis: str, name: str, axis: str) -> Chart:
+    steps = {
+        group_label(group): [
+            {"day": int(row.visit), **row.stats} for row in view.results.rows(analysis, name, group=group)
+        ]
+        for group in view.series
+    }
+    last = max(7, *(points[-1]["day"] for points in steps.values() if points))
+    gap = next((gap for gap in (1, 7, 14, 30, 60, 90, 180, 365) if last <= 8 * gap), 365 * (last // 2920 + 1))
+    ticks = list(range(0, last + 1, gap))
+    lines, bands, marks, at_risk, names = [], [], [], [], []
+    for i, (group, points) in enumerate(steps.items()):
+        start = [{"day": 0, "estimate": int(analysis == "survival_curve")}] if points else []
+        lines += [
+            {"group": group, "day": p["day"], "estimate": p["estimate"], "order": n}
+            for n, p in enumerate(start + points)
+        ]
+        for point, following in zip(points, points[1:] + points[-1:], strict=True):
+            if "lower_95" in point:
+                limits = {"group": group, "lower": point["lower_95"], "upper": point["upper_95"]}
+                bands += [
+                    limits | {"day": point["day"]},
+                    limits | {"day": following["day"] - 1e-6 * (following is not point)},
+                ]
+        marks += [{"group": group, "day": p["day"], "estimate": p["estimate"]} for p in points if p["censored"]]
+        y_row = _HEIGHT + 66 + 17 * i
+        names.append({"y": y_row, "text": charts.wrapped(group, 22, 1)})
+        at_risk += [
+            {"y": y_row, "day": day, "n": next((p["at_risk"] for p in points if p["day"] >= day), 0)} for day in ticks
+        ]
+    x = charts.amount_axis(
+        "day", f"Days from {view.study.start_label(view.study.events[name].counted_from)}", domain=[0, last], nice=False
+    )
+    x["axis"] |= {"values": ticks, "format": "d", "labelFlush": False}
+    y, colour = charts.percent_axis("estimate", axis), charts.by_series(view)
+    row: dict[str, Any] = {"field": "y", "type": "quantitative", "scale": None}
+    heading = {"align": "right", "dx": -18}
+    unlisted = {"fill": {**colour["color"], "legend": None} if view.by_arm else colour["color"]}
+    return chart(
+        layer(bands, "area", {"opacity": 0.16}, x=x, y=y | {"field": "lower"}, y2="upper:Q", **unlisted),
+        layer(lines, "line", {"interpolate": "step-after"}, x=x, y=y, order="order:Q", **charts.by_series(view, "strokeDash")),
+        layer(marks, "tick", {"orient": "vertical", "size": 9, "thickness": 1.2, "opacity": 1}, x=x, y=y, **unlisted),
+        layer([{"y": _HEIGHT + 49, "text": "At risk"}], "text", heading | {"fontWeight": "bold"}, x=alt.value(0), y=row, text="text:N"),
+        layer(names, "text", heading, x=alt.value(0), y=row, text="text:N"),
+        layer(at_risk, "text", {}, x=x, y=row, text="n:Q"),
+        height=_HEIGHT,
+    )  # fmt: skip
+
+
+def _median(found: Stats) -> str:
+    if "median" not in found:
+        return "Not reached" if found["n"] else words.NONE
+    limits = (
+        words.number(found[name]) if name in found else "not reached" for name in ("median_lower_95", "median_upper_95")
+    )
+    return f"{words.number(found['median'])} ({' to '.join(limits)})"
+
+
+def _waiting(view: View, name: str) -> str:
+    if not (n := view.results.get("survival", name)["waiting"]):
+        return ""
+    return f"Not yet counted: {words.plural(n, 'event')} dated after the person's last visit, which will count from their next."
+
+
+@exhibit
+def kaplan_meier(view: View, name: str) -> Exhibit:
+    said = []
+    for group in view.series:
+        found = view.results.get("survival", name, group=group)
+        median = f"median {_median(found).replace(' (', ' days (95% interval ').lower()}" if found["n"] else "no median"
+        said.append(
+            f"{group_label(group)}: {words.plural(found['events'], 'event')} in {words.people(found['n'])}, {median}."
+        )
+    drawing = _curves(view, "survival_curve", name, "Still free of the event")
+    notes = (*said, "Shading is the 95% band; a tick marks where someone's follow-up ends.", _waiting(view, name))
+    title = f"{view.study.events[name].label}: Kaplan-Meier curve"
+    return view.figure(f"survival-{name}", title, drawing, " ".join(said), *notes, method=METHOD)
+
+
+@exhibit
+def summary(view: View, name: str) -> Exhibit:
+    def line(label: str, analysis: str, shown: Any, visit: str = "") -> tuple[str, ...]:
+        return (label, *(shown(view.results.get(analysis, name, visit, group)) for group in view.groups))
+
+    def quartiles(found: Stats) -> str:
+        return " and ".join(words.number(found[q]) if q in found else "not reached" for q in ("q1", "q3")).capitalize()
+
+    rows = [
+        line("People followed", "survival", lambda found: words.number(found["n"])),
+        line("With the event", "survival", lambda found: words.number(found["events"])),
+        ("Days to the event, by Kaplan-Meier",),
+        line("Median (95% interval)", "survival", _median),
+        line("Quartiles", "survival", quartiles),
+        ("Days to the event, among those who had it",),
+        line("Median (quartiles)", "time_to_event", words.median_quartiles),
+        line("Range", "time_to_event", words.extremes),
+    ]
+    days = [str(day) for day in view.study.events[name].report_days if day]
+    rows += [("Still free of the event (95% interval), and number at risk",)] if days else []
+    rows += [
+        line(f"Day {day}", "survival", lambda found: f"{words.with_interval(found)}, {found['at_risk']} at risk", day)
+        for day in days
+    ]
+    if view.results.get("incidence", name).get("deaths") and days:
+        rows.append(("Cumulative incidence, with death competing (95% interval)",))
+        rows += [line(f"Day {day}", "incidence", words.with_interval, day) for day in days]
+    title = f"{view.study.events[name].label}: time to the event"
+    return view.table(
+        f"survival-{name}-summary",
+        title,
+        ("Measure", *map(group_label, view.groups)),
+        rows,
+        _waiting(view, name),
+        method=METHOD,
+    )
+
+
+@exhibit
+def incidence(view: View, name: str) -> Exhibit | None:
+    found, title = view.results.get("incidence", name), f"{view.study.events[name].label}: cumulative incidence"
+    if not found:
+        return None
+    if not found["deaths"]:
+        said = "Nobody has died before the event, so its cumulative incidence is 100% less the Kaplan-Meier estimate."
+        return view.text(f"incidence-{name}", title, said, method=COMPETING)
+    said = f"{words.plural(found['events'], 'event')} in {words.people(found['n'])}; {words.people(found['deaths'])} died first."
+    why = "Kaplan-Meier treats those who died as if they could still have the event; this curve does not."
+    drawing = _curves(view, "incidence_curve", name, "Have had the event")
+    return view.figure(
+        f"incidence-{name}", title, drawing, said, said, why, "Shading is the 95% band.", method=COMPETING
+    )
+
+
+@exhibit
+def by_visit(view: View, name: str) -> Exhibit | None:
+    if not any(row.stats["of"] for row in view.results.rows("event_by_visit", name)):
+        return None
+    rows = [
+        (
+            f"By {words.mid_sentence(view.visit_label(visit))}",
+            *(
+                words.share_and_interval(view.results.get("event_by_visit", name, visit, group))
+                for group in view.groups
+            ),
+            words.number(view.results.get("event_by_visit", f"{name}=unknown", visit)["n"]),
+        )
+        for visit in view.study.follow_ups
+    ]
+    note = "Of those due, with 95% intervals. People not followed that far count as having no event, so these shares run low."
+    title = f"{view.study.events[name].label} by each visit"
+    return view.table(
+        f"event-by-visit-{name}",
+        title,
+        ("Visit", *map(group_label, view.groups), "Not followed that far"),
+        rows,
+        note,
+        method=METHOD,
+    )

@@ -1,0 +1,109 @@
+"""One way of looking at an extract: a cut, a site filter, and open or closed."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from datetime import date
+from functools import wraps
+from threading import RLock
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from feasibility.analyses.results import Results
+from feasibility.exhibits import words
+from feasibility.exhibits.kinds import Chart, Figure, Table, Text
+from feasibility.study.study import Study
+from feasibility.trial.cut import trial_at
+from feasibility.trial.extract import Extract
+from feasibility.trial.trial import ALL, SITE
+
+_Arguments = ParamSpec("_Arguments")
+_Made = TypeVar("_Made")
+_REMEMBERED = 400  # a page's controls can ask for any number of exhibits
+
+
+class View:
+    """All that exhibits may know. Unless `by_arm`, its trial has no arms."""
+
+    def __init__(
+        self, extract: Extract, study: Study, cut: date, *, by_arm: bool = False, site: str | None = None
+    ) -> None:
+        self.study, self.cut, self.by_arm, self.site = study, cut, by_arm, site
+        self.trial = trial_at(extract, study, cut, by_arm=by_arm, site=site)
+        self.results = Results(self.trial)
+        self.supplied = frozenset(extract.tables)
+        self.checksum = extract.checksum
+        self.queries = Counter(query.table for query in extract.queries if site is None or query.site in ("", site))
+        self.at: Callable[[date], View] = lambda day: View(extract, study, day, by_arm=by_arm, site=site)
+        self._made: dict[Hashable, Any] = {}
+        self._making = RLock()
+
+    @property
+    def stamp(self) -> str:
+        parts = [self.study.name, f"Data to {words.day(self.cut)}"]
+        if self.site is not None:
+            parts.append(f"{self.site} only")
+        if self.study.invented:
+            parts.append("Invented data")
+        if self.by_arm:
+            parts.append("Closed: by arm" if self.trial.locked else "Closed: by arm, interim")
+        return " · ".join(parts)
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """For a table's columns: any arms, then everyone."""
+        return (*self.study.arms, ALL) if self.by_arm else (ALL,)
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        """For a chart: the arms, or else everyone."""
+        return self.study.arms if self.by_arm else (ALL,)
+
+    @property
+    def site_groups(self) -> list[str]:
+        return [SITE + site for site in self.trial.sites.index] if self.trial.has_sites else []
+
+    def visit_label(self, visit: str) -> str:
+        return self.study.visits[visit].label
+
+    def table(
+        self,
+        key: str,
+        title: str,
+        columns: Iterable[str],
+        rows: Iterable[Sequence[str]],
+        *notes: str,
+        method: str = "",
+        text_columns: int = 1,
+    ) -> Table:
+        cells = tuple(map(tuple, rows))
+        return Table(words.slug(key), title, tuple(columns), cells, text_columns, **self._frame(notes, method))
+
+    def figure(
+        self, key: str, title: str, drawing: Chart | str, description: str, *notes: str, method: str = ""
+    ) -> Figure:
+        return Figure(words.slug(key), title, drawing, description, **self._frame(notes, method))
+
+    def text(self, key: str, title: str, *paragraphs: str, method: str = "") -> Text:
+        return Text(words.slug(key), title, tuple(filter(None, paragraphs)), **self._frame((), method))
+
+    def _frame(self, notes: Iterable[str], method: str) -> dict[str, Any]:
+        return {"stamp": self.stamp, "notes": tuple(dict.fromkeys(filter(None, notes))), "method": method}
+
+
+def group_label(group: str) -> str:
+    return "All" if group == ALL else group.removeprefix(SITE)
+
+
+def exhibit(make: Callable[Concatenate[View, _Arguments], _Made]) -> Callable[Concatenate[View, _Arguments], _Made]:
+    """Make it once for each view, however many visitors ask. Arguments must be hashable."""
+
+    @wraps(make)
+    def remembered(view: View, /, *given: _Arguments.args, **named: _Arguments.kwargs) -> _Made:
+        key = (make, given, tuple(named.items()))
+        with view._making:
+            if key not in view._made:
+                if len(view._made) >= _REMEMBERED:
+                    del view._made[next(iter(view._made))]
+                view._made[key] = make(view, *given, **named)
+            return view._made[key]
+
+    return remembered

@@ -1,0 +1,62 @@
+"""An extract that is open in the app, with the views that have been made of it."""
+
+from collections import OrderedDict
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache, cached_property
+from threading import Lock
+
+from feasibility.exhibits.view import View
+from feasibility.intake.files import InputFile
+from feasibility.intake.read import read_extract
+from feasibility.simulate.invent import invent
+from feasibility.study.files import built_in
+from feasibility.study.study import Study
+from feasibility.trial.extract import Extract
+from feasibility.trial.sites import site_names
+
+_VIEWS_KEPT = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """Everyone who opens the same extract shares one of these, and so all that has been computed from it."""
+
+    key: str  # differs whenever the extract or the study does
+    extract: Extract
+    study: Study
+    export_date: date
+    previous_date: date | None = None  # of the extract published before it
+    is_example: bool = False
+    _views: OrderedDict[tuple[date, bool, str | None], View] = field(
+        default_factory=OrderedDict, init=False, repr=False
+    )
+    _lock: Lock = field(default_factory=Lock, init=False, repr=False)
+
+    @cached_property
+    def sites(self) -> list[str]:
+        return site_names(self.extract, self.study)
+
+    @property
+    def has_arms(self) -> bool:
+        return "arm" in self.extract.tables["participants"]
+
+    def view(self, cut: date | None = None, *, by_arm: bool = False, site: str | None = None) -> View:
+        """Never cut later than the export. The caller checks the right to see it by arm."""
+        key = (min(cut or self.export_date, self.export_date), by_arm, site)
+        with self._lock:
+            if key not in self._views:
+                self._views[key] = View(self.extract, self.study, key[0], by_arm=by_arm, site=site)
+                if len(self._views) > _VIEWS_KEPT:
+                    self._views.popitem(last=False)
+            self._views.move_to_end(key)
+            return self._views[key]
+
+
+@cache
+def example(name: str) -> Opened:
+    """A built-in study's invented trial, read as any upload is."""
+    invented = invent(built_in(name))
+    files = [InputFile(*file) for file in invented.files.items()]
+    extract = read_extract(files, invented.study, invented.export_date)
+    return Opened(f"example:{name}", extract, invented.study, invented.export_date, is_example=True)

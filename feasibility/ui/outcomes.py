@@ -1,0 +1,29 @@
+"""Choosing one outcome or form to look at."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from feasibility import ui
+from feasibility.exhibits import differences, outcomes
+from feasibility.exhibits.view import View
+
+
+def pick(view: View, label: str, names: Sequence[str]) -> str:
+    def shown(name: str) -> str:
+        return view.study.collected[name].label
+
+    return st.selectbox(label, names, format_func=shown, key=label.lower(), width=340, bind="query-params")
+
+
+def show(view: View, name: str) -> None:
+    """Only the open tab is computed."""
+    parts = {"Scores": outcomes.scores_of}
+    if view.results.rows("change", name):
+        parts["Change from baseline"] = outcomes.changes_of
+    parts["Between arms"] = differences.of_outcome
+    tabs = st.tabs(list(parts), key="part", on_change="rerun", bind="query-params")
+    for tab, make in zip(tabs, parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                ui.show(*make(view, name))

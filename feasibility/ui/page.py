@@ -1,0 +1,105 @@
+"""The top of every page: its title, the site filter, the cut date and the closed view."""
+
+from datetime import date
+from html import escape
+
+import streamlit as st
+
+from feasibility.exhibits import words
+from feasibility.exhibits.catalogue import SECTIONS
+from feasibility.exhibits.view import View, exhibit
+from feasibility.trial.standing import staleness
+from feasibility.ui import access
+from feasibility.ui.frame import show
+from feasibility.ui.opened import Opened
+from feasibility.ui.plain import plain
+
+_EVERY_SITE = ""
+_EARLIEST = date(1900, 1, 1)
+
+
+def heading(title: str) -> None:
+    st.html(f'<h1 class="fz-page">{escape(title)}</h1>')
+
+
+def current_view(title: str) -> View:
+    """Draw the heading with its controls, and give the view that they ask for."""
+    opened = access.current()
+    _forget_other_extracts_filters(opened)
+    with st.container(horizontal=True, vertical_alignment="bottom", key="toolbar"):
+        heading(title)
+        site, cut, by_arm = _site(opened), _cut(opened), _closed(opened)
+    view = opened.view(cut, by_arm=by_arm, site=site)
+    if by_arm:
+        interim = "" if view.trial.locked else " The database is not locked, so they are interim."
+        st.html(f'<p class="fz-closed"><b>Closed view.</b> Results are by arm, and confidential.{interim}</p>')
+    seen = (opened.key, title, view.cut, site) if by_arm else None
+    if seen and seen != st.session_state.get("closed_view_recorded"):
+        access.record("closed view", f"{title}; {view.stamp}")
+    st.session_state["closed_view_recorded"] = seen
+    if warning := _staleness(view):
+        st.info(plain(warning), icon=":material/schedule:")
+    return view
+
+
+def start(key: str) -> View:
+    """The view for one of the catalogue's sections. If that has nothing to show, say why and end the page."""
+    section = SECTIONS[key]
+    view = current_view(section.title(access.current().study))
+    if section.closed_only and not view.by_arm:
+        st.info("These results are by arm, so they are in the closed view only.")
+        st.stop()
+    if lacking := section.lacking(view):
+        show(lacking)
+        st.stop()
+    mention_queries(section.queries(view))
+    return view
+
+
+def mention_queries(count: int) -> None:
+    if count:
+        queries = words.plural(count, "open data query", "open data queries")
+        st.html(
+            f'<p class="fz-note">The data behind this page has {queries}. A value that was set aside counts as missing.</p>'
+        )
+
+
+@exhibit
+def _staleness(view: View) -> str | None:
+    return staleness(view.trial)
+
+
+def _forget_other_extracts_filters(opened: Opened) -> None:
+    """On the first run there is nothing to forget, and a link's filters stand."""
+    if st.session_state.setdefault("filters_of", opened.key) != opened.key:
+        st.session_state.update(filters_of=opened.key, site=_EVERY_SITE, cut=opened.export_date, closed=False)
+
+
+def _site(opened: Opened) -> str | None:
+    if len(opened.sites) < 2:
+        return None
+    options = [_EVERY_SITE, *opened.sites]
+    chosen = st.selectbox(
+        "Site", options, format_func=lambda site: site or "All sites", key="site", width=170, bind="query-params"
+    )
+    return chosen if chosen in opened.sites else None
+
+
+def _cut(opened: Opened) -> date | None:
+    return st.date_input(
+        "Cut date",
+        opened.export_date,
+        _EARLIEST,
+        opened.export_date,
+        key="cut",
+        format="DD/MM/YYYY",
+        width=125,
+        bind="query-params",
+        help="Everything is worked out as it stood at the end of this day. It can be moved back, but not past the export.",
+    )
+
+
+def _closed(opened: Opened) -> bool:
+    if not (access.rights().by_arm and opened.has_arms):
+        return False
+    return st.toggle("Closed view", key="closed", bind="query-params", help="Shows results by arm, which unblinds you.")

@@ -1,0 +1,36 @@
+"""The controls for planning a definitive trial."""
+
+import streamlit as st
+
+from feasibility.analyses.planning import Scenario
+from feasibility.exhibits import planning
+from feasibility.exhibits.view import View
+from feasibility.ui.plain import plain
+
+
+def scenario(view: View) -> Scenario | None:
+    """None until there is a target difference."""
+    plan, loss = planning.plan_of(view), planning.observed_loss(view)
+    unit = view.study.outcomes[plan.outcome].unit
+    with st.container(horizontal=True, vertical_alignment="bottom", border=True):
+        difference = st.number_input(
+            plain(f"Target difference ({unit})" if unit else "Target difference"),
+            min_value=0.001,
+            value=plan.difference,
+            step=1.0,
+            format="%g",
+            help="The smallest difference that would matter to patients. The pilot's own is too uncertain to use.",
+        )
+        power = st.number_input("Power (%)", 0.01, 99.99, round(plan.power * 100, 2), 5.0, "%g")
+        lost = st.number_input(
+            "Lost to follow-up (%)",
+            0.0,
+            planning.MOST_LOSS * 100,
+            (loss or 0.0) * 100,
+            5.0,
+            "%.1f",
+            help="Starts at the share of those due who have no valid score.",
+        )
+        can_adjust = "estimate" in view.results.get("planning", "r", plan.visit)
+        adjusted = st.toggle("Adjust for baseline", disabled=not can_adjust) and can_adjust
+    return Scenario(difference, power / 100, plan.alpha, lost / 100, adjusted) if difference else None

@@ -1,0 +1,5 @@
+from feasibility import ui
+from feasibility.exhibits import flow
+
+view = ui.start("flow")
+ui.show(*flow.exhibits(view))

@@ -1,0 +1,5 @@
+from feasibility import ui
+from feasibility.exhibits import conduct
+
+view = ui.start("protocol")
+ui.show(*conduct.exhibits(view))

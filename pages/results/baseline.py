@@ -1,0 +1,5 @@
+from feasibility import ui
+from feasibility.exhibits import baseline
+
+view = ui.start("baseline")
+ui.show(*baseline.exhibits(view))
