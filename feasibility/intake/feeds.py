@@ -20,15 +20,31 @@ def sheet_name(sheet: Sheet) -> str:
 
 
 def sheet_for(feed: Feed, sheets: Sequence[Sheet]) -> Sheet | None:
-    """The sheet that the feed names, or else the one that has most of its columns."""
-    wanted = {*feed.columns.values(), *feed.where}
+    """The sheet that the feed names or, if it names none, the one that has most of its columns."""
+    named = [sheet for sheet in sheets if key(undated(feed.sheet)) in map(key, _names(sheet))]
+    return _fullest([feed], named, 0) if feed.sheet else _fullest([feed], sheets, 0.51)
+
+
+def _fullest(feeds: Sequence[Feed], sheets: Sequence[Sheet], share: float) -> Sheet | None:
+    wanted = {name for feed in feeds for name in (*feed.columns.values(), *feed.where)}
     held = {sheet: sum(sheet.find(name) is not None for name in wanted) for sheet in sheets}
-    named = [sheet for sheet in sheets if feed.sheet and key(undated(feed.sheet)) in map(key, _names(sheet))]
-    # A sheet of another name needs more than the columns that many tables share.
-    enough = max(len(wanted) / 2, 2 if feed.sheet else 0)
-    candidates = named or [sheet for sheet in sheets if held[sheet] > enough]
-    most = max((held[sheet] for sheet in candidates), default=0)
-    return _only([sheet for sheet in candidates if held[sheet] == most], feed.table)
+    most = max((*held.values(), share * len(wanted)))
+    return _only([sheet for sheet in sheets if held[sheet] == most], feeds[0].table)
+
+
+def following_renames(source: Source, sheets: Sequence[Sheet]) -> Source:
+    """The mapping, with the new name of any sheet that is plainly one of its own renamed."""
+    found = [sheet_for(feed, sheets) for feed in source.feeds]
+    free = [sheet for sheet in sheets if sheet not in found]
+    names = {}
+    for name in {feed.sheet for feed, sheet in zip(source.feeds, found, strict=True) if feed.sheet and not sheet}:
+        feeds = [feed for feed in source.feeds if feed.sheet == name]
+        # A sheet for one visit or one event is known only by its name: its fellows have the same columns.
+        if (len(feeds) > 1 or not feeds[0].values) and (sheet := _fullest(feeds, free, 0.8)):
+            names[name] = sheet_name(sheet)
+    feeds = [f.model_copy(update={"sheet": names[f.sheet]}) if f.sheet in names else f for f in source.feeds]
+    seen = {names.get(name, name): columns for name, columns in source.seen.items()}
+    return source.model_copy(update={"feeds": tuple(feeds), "seen": seen}) if names else source
 
 
 def _names(sheet: Sheet) -> list[str]:

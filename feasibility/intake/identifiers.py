@@ -41,7 +41,10 @@ def _identifies(sheet: Sheet, column: str, expected: bool) -> bool:
         return about.identifier
     values = [text for text in sheet.cells[column].iloc[:_ROWS].unique()[:_SAMPLE] if not is_no_answer(text)]
     contacts = sum(bool(_CONTACT.fullmatch(text)) for text in values if len(text) < 100)
-    if contacts > len(values) / 2 or (len(values) > 1 and sum(map(_is_nhs_number, values)) > 0.8 * len(values)):
+    is_study_number = (expected or column == sheet.cells.columns[0]) and all(text.isdecimal() for text in values)
+    if (contacts > len(values) / 2 and not is_study_number) or (
+        len(values) > 1 and sum(map(_is_nhs_number, values)) > 0.8 * len(values)
+    ):
         return True
     if expected or (values and all(text.lower() in YES_NO for text in values)):
         return False

@@ -7,7 +7,7 @@ from functools import cache
 
 import pandas as pd
 
-from feasibility.intake.feeds import Layout, paired
+from feasibility.intake.feeds import Layout, following_renames, paired
 from feasibility.intake.names import Spellings, key, listed, quoted
 from feasibility.intake.numbers import number
 from feasibility.intake.sheet import Field, Sheet, each_distinct
@@ -22,6 +22,7 @@ _WHOSE = ("participant_id", "screening_id", "site")
 
 def map_tables(sheets: Sequence[Sheet], tables: Layout, source: Source) -> tuple[dict[str, Table], list[Query]]:
     """The tables that the sheets fill, and queries on whatever the mapping names and the sheets lack."""
+    source = following_renames(source, sheets)
     pairs = paired(source, tables, sheets)
     found = [feed for feed, _ in pairs]
     in_use = any(feed in found for feed in source.feeds)
@@ -58,7 +59,7 @@ def _lost_columns(feed: Feed, sheet: Sheet, table: TableLayout) -> list[Query]:
             hint = f" Has it become {quoted(close[0])}?" if close else ""
             cause = f"is no longer in the export.{hint} Export it again, or change the mapping"
         use = f"mapped to {table.columns[field].label}" if field else f"which chooses the rows of {table.label}"
-        essential = not field or table.columns[field].required or field == "arm"
+        essential = not field or table.columns[field].required
         message = f"The column {quoted(name)}, {use}, {cause}."
         queries.append(
             Query(

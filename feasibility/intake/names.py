@@ -53,14 +53,18 @@ def redcap_name(label: str) -> str:
 class Spellings:
     """Finds the code meant by a text that is its code or its label, spelt loosely. A tie finds nothing."""
 
-    def __init__(self, choices: Iterable[tuple[str, str]]) -> None:
-        pairs = list(choices)
-        self._exact = {label: code for code, label in reversed(pairs)} | {code: code for code, _ in pairs}
+    def __init__(self, choices: Iterable[tuple[str, str]] = ()) -> None:
+        self._exact: dict[str, str] = {}
         self._loose: dict[tuple[str, str], set[str]] = {}
-        for code, label in pairs:
-            for name in (code, label):
-                for form in (*_loose_forms(name), ("short", redcap_name(name)), ("event", name)):
-                    self._loose.setdefault(form, set()).add(code)
+        for code, label in choices:
+            self.add(code, label)
+
+    def add(self, code: str, label: str) -> None:
+        self._exact.setdefault(label, code)
+        self._exact[code] = code
+        for name in (code, label):
+            for form in (*_loose_forms(name), ("short", redcap_name(name)), ("event", name)):
+                self._loose.setdefault(form, set()).add(code)
 
     def find(self, text: str) -> str | None:
         if text in self._exact or not text or not self._exact:

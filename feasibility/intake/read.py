@@ -14,6 +14,7 @@ from feasibility.intake.dates import AmbiguousDates, Order, settle_orders
 from feasibility.intake.export import Export, open_export
 from feasibility.intake.files import InputFile
 from feasibility.intake.formats import read_sheets
+from feasibility.intake.identifiers import redacted
 from feasibility.intake.mapping import map_tables
 from feasibility.intake.names import Spellings, listed
 from feasibility.intake.review import changes
@@ -123,7 +124,7 @@ def _change_notes(export: Export, study: Study) -> list[str]:
         f"Since the mapping was saved, {change.sheet or 'the export'} has {verb} these columns: {listed(columns)}."
         for change in changes(export, study.source)
         for verb, columns in (("gained", change.added), ("lost", change.removed))
-        if columns and change.sheet in study.source.seen
+        if columns and study.source.seen
     ]
 
 
@@ -159,7 +160,11 @@ def _gathered(tables: Tables) -> list[Query]:
     names = {site for table in tables.values() if "site" in table for site in table.values["site"].dropna()}
     spellings = Spellings((site, site) for site in names)
     return [
-        replace(query, site=sites.get(query.participant_id) or spellings.find(query.site) or query.site)
+        replace(
+            query,
+            message=redacted(query.message),
+            site=sites.get(query.participant_id) or spellings.find(query.site) or query.site,
+        )
         for table in tables.values()
         for query in sorted(table.queries, key=lambda query: (query.file, query.row or 0))
     ]

@@ -6,7 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from feasibility.intake.export import Export
-from feasibility.intake.feeds import paired, sheet_for, sheet_name
+from feasibility.intake.feeds import following_renames, paired, sheet_for, sheet_name
 from feasibility.intake.mapping import piece_of, translator
 from feasibility.intake.names import Spellings, fold, key
 from feasibility.intake.numbers import number
@@ -103,7 +103,7 @@ def _meaning(text: str, column: Column) -> str | None:
 def still_missing(export: Export, study: Study, source: Source) -> list[Gap]:
     """What `source` leaves unfilled. Only gaps that are `required` stop the export from being read."""
     tables = checked_layout(study)
-    pairs = paired(source, tables, export.sheets)
+    pairs = paired(following_renames(source, export.sheets), tables, export.sheets)
     gaps = []
     for table in tables.values():
         own = [(feed, sheet) for feed, sheet in pairs if feed.table == table.name]
@@ -131,6 +131,7 @@ def still_missing(export: Export, study: Study, source: Source) -> list[Gap]:
 
 def changes(export: Export, source: Source) -> list[Change]:
     """How the mapped sheets' columns differ from when the mapping was saved."""
+    source = following_renames(source, export.sheets)
     used: dict[str, list[str]] = {}
     sheets: dict[str, Sheet | None] = {}
     for feed in source.feeds:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from feasibility.intake.dates import Order, date_fault, readings, shown
+from feasibility.intake.formats.redcap import MISSING_CODES
 from feasibility.intake.names import Spellings, fold, listed, quoted
 from feasibility.intake.numbers import could_be_thousands, decimal_marks, number
 from feasibility.intake.sheet import Sheet
@@ -20,7 +21,6 @@ from feasibility.study.layout import Column
 YES_NO = dict.fromkeys(("y", "yes", "true", "t", "1", "1.0", "1,0", "checked"), True) | dict.fromkeys(
     ("n", "no", "false", "f", "0", "0.0", "0,0", "unchecked"), False
 )
-REDCAP_MISSING = {"NI", "INV", "UNK", "NASK", "ASKU", "NAV", "MSK", "NA", "NAVU", "NP", "QS", "QI", "TRC", "UNC", "OTH"}
 _BLANK = {
     "",
     "n/a",
@@ -41,7 +41,7 @@ _BLANK = {
     "—",
 }
 _NO_ANSWER = {
-    *map(fold, REDCAP_MISSING),
+    *map(fold, MISSING_CODES),
     *("unknown", "notknown", "nk", "missing", "notdone", "nd", "notapplicable", "notasked", "notavailable"),
     *("notrecorded", "refused", "don'tknow", "?"),
 }
@@ -123,7 +123,13 @@ def _reader(
             return lambda text: None if not text or (is_blank(text) and text != "NA") else text
     spell = _speller(column, table.text[column.name])
     if column.kind == "multiple":
-        return lambda text: ";".join(dict.fromkeys(filter(None, map(spell, _several(text, column))))) or None
+        places = {code: place for place, (code, _) in enumerate(column.choices)}
+
+        def in_order(text: str) -> str | None:
+            answers = set(filter(None, map(spell, _several(text, column))))
+            return ";".join(sorted(answers, key=lambda answer: (places.get(answer, len(places)), answer))) or None
+
+        return in_order
     return spell
 
 

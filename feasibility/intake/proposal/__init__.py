@@ -1,7 +1,7 @@
 """Proposing a mapping from an export's names, labels and values. It is for a person to confirm."""
 
 from feasibility.intake.export import Export
-from feasibility.intake.feeds import plain_feeds, sheet_for
+from feasibility.intake.feeds import following_renames, plain_feeds, sheet_for
 from feasibility.intake.proposal.codes import guess
 from feasibility.intake.proposal.layouts import SheetReader
 from feasibility.intake.review import codes_in
@@ -13,14 +13,15 @@ from feasibility.study.study import Study
 def propose(export: Export, study: Study) -> Source:
     """The study's saved feeds where their sheets are still there, and new ones for the other tables."""
     tables = checked_layout(study)
-    kept = [feed for feed in study.source.feeds if sheet_for(feed, export.sheets)]
+    saved = following_renames(study.source, export.sheets)
+    kept = [feed for feed in saved.feeds if sheet_for(feed, export.sheets)]
     settled = {feed.table for feed in kept}
     found = [feed for sheet in export.sheets for feed in SheetReader(sheet, study, tables).feeds()]
     for feed, _ in plain_feeds(tables, [name for name in tables if name not in settled], export.sheets, whole=True):
         found = _with_plain(feed, found)
     new = [_with_codes(feed, export, study) for feed in found if feed.table not in settled]
     feeds = sorted([*kept, *new], key=lambda feed: list(tables).index(feed.table))
-    return study.source.model_copy(update={"feeds": tuple(feeds)})
+    return saved.model_copy(update={"feeds": tuple(feeds)})
 
 
 def _with_plain(plain: Feed, guesses: list[Feed]) -> list[Feed]:

@@ -50,7 +50,7 @@ def offer(sheet: Sheet, name: str) -> Offer:
 def score(column: Column, candidate: Offer, ignoring: Phrase = ()) -> float:
     """`ignoring` has words that say only which table is meant, as `ae` does in `ae_date`."""
     if (column.kind if column.kind in ("date", "number", "yes_no") else "text") not in candidate.kinds:
-        return 0
+        return GOOD if phrase(column.name) in candidate.phrases else 0  # its values may be what is wrong
     wanted = [
         phrase(text) for text in (column.name, column.label, column.label.split(" (")[0], *ALIASES.get(column.name, ()))
     ]
