@@ -18,6 +18,7 @@ class Entry(NamedTuple):
     script: str  # under pages/. Its name is the page's address, and the key of its section if it has one
     title: str = ""  # a section has its own
     right: str = ""
+    listed: bool = True  # or else reached only from another page
 
     @property
     def address(self) -> str:
@@ -43,9 +44,13 @@ MENU = {
         Entry("results/outcomes.py"),
         Entry("results/time_to_event.py"),
         Entry("results/events.py"),
+        Entry("results/models.py"),
         Entry("results/planning.py"),
     ),
-    "Data": (Entry("data/numbers.py", "Check the numbers", "participant_data"),),
+    "Data": (
+        Entry("data/upload.py", "Upload", "upload"),
+        Entry("data/numbers.py", "Check the numbers", "participant_data"),
+    ),
 }
 
 
@@ -59,7 +64,11 @@ def _page(entry: Entry, study: Study, rights: access.Rights) -> st.Page | None:
     # The title is also the browser tab's, which is not Markdown, so it is escaped only when it must be.
     shown = title if title.replace("-", "").replace(" ", "").isalnum() else plain(title)
     return st.Page(
-        ROOT / "pages" / entry.script, title=shown, url_path=entry.address, default=entry.address == "overview"
+        ROOT / "pages" / entry.script,
+        title=shown,
+        url_path=entry.address,
+        default=entry.address == "overview",
+        visibility="visible" if entry.listed else "hidden",
     )
 
 

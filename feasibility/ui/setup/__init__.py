@@ -1,0 +1,1 @@
+"""The trial manager's screens: upload, mapping, study set-up and queries."""

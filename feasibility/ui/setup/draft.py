@@ -1,0 +1,131 @@
+"""An upload on its way to the dashboard. It lives in one visitor's session, and never in a shared cache."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import PurePosixPath
+from typing import Any, NamedTuple, TypeVar
+
+from feasibility.errors import InputError
+from feasibility.intake.export import Export, open_export
+from feasibility.intake.files import InputFile, export_date_in, study_among
+from feasibility.intake.names import undated
+from feasibility.intake.read import read_extract
+from feasibility.intake.review import with_mapping
+from feasibility.study.files import built_in, built_in_names
+from feasibility.study.study import Study
+from feasibility.trial.extract import Extract
+
+T = TypeVar("T")
+
+SET_UP, AMONG_FILES, OPEN_TRIAL = "set up", "among the files", "open trial"
+
+
+class Choice(NamedTuple):
+    origin: str  # in words, to follow the study's name
+    study: Study
+
+
+@dataclass(eq=False)
+class Draft:
+    trial_study: Study | None = None  # None while an invented example is open
+    files: tuple[InputFile, ...] = ()
+    chosen: str | None = None  # a key of `choices`
+    given_date: date | None = None
+    version: int = 0  # of the files
+    _amended: dict[str, Study] = field(default_factory=dict)
+    _kept: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+
+    def add(self, files: Iterable[InputFile]) -> None:
+        """A corrected or newer file takes the place of its namesake."""
+        new = tuple(files)
+        names = set(map(_lasting_name, new))
+        self._hold((*(file for file in self.files if _lasting_name(file) not in names), *new))
+
+    def remove(self, *files: InputFile) -> None:
+        self._hold(tuple(file for file in self.files if file not in files))
+
+    def _hold(self, files: tuple[InputFile, ...]) -> None:
+        before = self._study_file_if_sound()
+        self.files, self.given_date, self.version = files, None, self.version + 1
+        self._kept.clear()
+        if (found := self._study_file_if_sound()) != before:
+            self._amended.pop(AMONG_FILES, None)
+            self.chosen = AMONG_FILES if found else None
+
+    @property
+    def data_files(self) -> tuple[InputFile, ...]:
+        return tuple(file for file in self.files if file.suffix != ".toml")
+
+    def study_file(self) -> Study | None:
+        """One that is dropped in loose may have any name."""
+        named = [InputFile("study.toml", file.content) if file.suffix == ".toml" else file for file in self.files]
+        return self.keep("study file", (), lambda: self._with_trials_mapping(study_among(named)))
+
+    def _study_file_if_sound(self) -> Study | None:
+        with suppress(InputError):
+            return self.study_file()
+        return None
+
+    def _with_trials_mapping(self, study: Study | None) -> Study | None:
+        """A study file that travels with each week's export must not undo the answers given since."""
+        own = self.trial_study
+        if study and own and study.name == own.name and "source" in own.model_fields_set - study.model_fields_set:
+            with suppress(InputError):
+                return with_mapping(study, own.source)
+        return study
+
+    def choices(self) -> dict[str, Choice]:
+        """The likeliest first."""
+        offered = {
+            SET_UP: ("as you set it up", self._amended.get(SET_UP)),
+            AMONG_FILES: ("from the study file", self._study_file_if_sound()),
+            OPEN_TRIAL: ("the open trial", self.trial_study),
+            **{name: ("built in", built_in(name)) for name in built_in_names()},
+        }
+        return {key: Choice(origin, self._amended.get(key, study)) for key, (origin, study) in offered.items() if study}
+
+    @property
+    def choice(self) -> str:
+        choices = self.choices()
+        return self.chosen if self.chosen in choices else next(iter(choices))
+
+    @property
+    def study(self) -> Study:
+        return self.choices()[self.choice].study
+
+    def amend(self, study: Study, choice: str | None = None) -> None:
+        self.chosen = choice or self.choice
+        self._amended[self.chosen] = study
+
+    def date_in_names(self) -> date | None:
+        return self.keep("date", (), lambda: export_date_in(self.data_files))
+
+    @property
+    def export_date(self) -> date:
+        return self.given_date or self.date_in_names() or date.today()
+
+    def export(self) -> Export:
+        return self.keep("export", self.study, lambda: open_export(self.data_files, self.study))
+
+    def extract(self) -> Extract:
+        study, day = self.study, self.export_date
+        return self.keep("extract", (study, day), lambda: read_extract(self.data_files, study, day))
+
+    def keep(self, name: str, given: Any, make: Callable[[], T]) -> T:
+        """What `make` returns or refuses, worked out again only when the files or `given` change."""
+        if name not in self._kept or self._kept[name][0] != given:
+            try:
+                self._kept[name] = (given, make())
+            except InputError as refusal:
+                self._kept[name] = (given, refusal)
+        result = self._kept[name][1]
+        if isinstance(result, InputError):
+            raise result
+        return result
+
+
+def _lasting_name(file: InputFile) -> str:
+    """The same from week to week. There is only ever one study file."""
+    return "" if file.suffix == ".toml" else f"{undated(PurePosixPath(file.name).stem)}{file.suffix}".casefold()

@@ -1,0 +1,118 @@
+"""What came of reading an upload: a question, a refusal, or an extract that is ready."""
+
+import re
+
+import streamlit as st
+
+from feasibility.errors import InputError
+from feasibility.exhibits import words
+from feasibility.intake.names import listed
+from feasibility.intake.read import AmbiguousDates, ExtractRefused, NeedsMapping
+from feasibility.intake.review import changes, still_missing, with_mapping
+from feasibility.study.rules import checked_layout
+from feasibility.trial.extract import Extract
+from feasibility.ui import access, publishing
+from feasibility.ui.frame import say
+from feasibility.ui.setup import query_lists, session
+from feasibility.ui.setup.draft import Draft
+from feasibility.ui.setup.parts import download, notice, subheading, tables_of
+
+REFUSED = "This upload was refused, and the dashboard has not changed."
+DATE_ORDERS = {"day_first": "Day first: 03/04/2025 is 3 April", "month_first": "Month first: 03/04/2025 is 4 March"}
+
+
+def draw(draft: Draft) -> None:
+    try:
+        draft.study_file()
+        if not draft.data_files:
+            return
+        with st.spinner("Reading the files"):
+            extract = draft.extract()
+    except AmbiguousDates as doubt:
+        _ask_date_order(draft, doubt)
+    except NeedsMapping as refusal:
+        _needs_mapping(draft, refusal)
+    except ExtractRefused as refusal:
+        _refused(refusal)
+    except InputError as refusal:
+        notice(REFUSED, refusal.messages)
+    else:
+        _ready(draft, extract)
+
+
+def _ask_date_order(draft: Draft, doubt: AmbiguousDates) -> None:
+    def answer(order: str) -> None:
+        draft.amend(with_mapping(draft.study, draft.study.source.model_copy(update={"date_order": order})))
+
+    with st.container(border=True):
+        subheading("Which comes first in your dates?")
+        say(re.sub(r" Say which:.*", "", doubt.messages[0]), "Your answer is kept with the study for next time.")
+        with st.container(horizontal=True):
+            for order, label in DATE_ORDERS.items():
+                st.button(label, on_click=answer, args=(order,))
+
+
+def _mapping_button(label: str, *, primary: bool = False) -> None:
+    if st.button(label, type="primary" if primary else "secondary", icon=":material/swap_horiz:"):
+        st.switch_page(session.MAPPING)
+
+
+def _needs_mapping(draft: Draft, refusal: NeedsMapping) -> None:
+    is_new = not draft.study.source.feeds and all(query.check == "missing_table" for query in refusal.queries)
+    if is_new:
+        hints = [note for note in draft.export().notes if "data dictionary" in note]
+        first_time = f"You need do this only once. First check that {draft.study.name} is the right study."
+        notice("These files have their own layout, so their columns need mapping.", [first_time, *hints], "swap_horiz")
+    else:
+        notice(REFUSED, refusal.messages)
+    _mapping_button("Map the columns", primary=True)
+
+
+def _refused(refusal: ExtractRefused) -> None:
+    notice(REFUSED, refusal.messages)
+    errors = [query for query in refusal.queries if query.severity == "error"]
+    say("Correct the files and drop them in again. If the files are right, check the study and the mapping.")
+    with st.container(horizontal=True):
+        _mapping_button("Check the mapping", primary=any(query.check == "unknown_arm" for query in errors))
+        shown = query_lists.visible(errors, access.rights().by_arm)
+        if len(shown) > len(refusal.messages):
+            download("Every fault", "faults.csv", lambda: query_lists.as_csv(shown))
+
+
+def _ready(draft: Draft, extract: Extract) -> None:
+    with st.container(border=True):
+        subheading("What was read")
+        say(_contents(draft, extract), *_absences(draft, extract))
+        if doubts := _doubts(draft, extract):
+            notice("Check before you go on", doubts, "info")
+        if extract.notes:
+            say(*extract.notes, style="fz-note")
+        _mapping_button("Check the mapping")
+    publishing.offer(extract, draft.study, draft.export_date)
+
+
+def _contents(draft: Draft, extract: Extract) -> str:
+    layout = checked_layout(draft.study)
+    rows = [f"{layout[name].label.lower()} ({words.number(len(rows))})" for name, rows in extract.tables.items()]
+    return f"Rows of {words.listed(rows)}, with {words.plural(len(extract.queries), 'data query', 'data queries')}."
+
+
+def _absences(draft: Draft, extract: Extract) -> list[str]:
+    absent = [table.label.lower() for table in tables_of(draft.study) if table.name not in extract.tables]
+    return [f"Not in these files: {words.listed(absent)}."] if absent else []
+
+
+def _doubts(draft: Draft, extract: Extract) -> list[str]:
+    """Signs that the date or the mapping, rather than the data, is at fault."""
+    doubts = []
+    if future := sum(query.check == "future_date" for query in extract.queries):
+        later = words.plural(future, "date is", "dates are")
+        doubts.append(f"{later} after {words.day(draft.export_date)}. If the export was made later, correct its date.")
+    export, source = draft.export(), draft.study.source
+    if lost := [
+        column for change in changes(export, source) if change.sheet in source.seen for column in change.mapped
+    ]:
+        doubts.append(f"The mapping uses columns that these files lack: {words.listed(lost)}.")
+    if gaps := [gap.label for gap in still_missing(export, draft.study, source) if gap.need == "analysed"]:
+        doubts.append(f"The study reports on these, and no column was found for them: {listed(gaps)}.")
+    return doubts

@@ -1,0 +1,42 @@
+"""Files to start from, for a trial that has no export yet."""
+
+import io
+import zipfile
+from collections.abc import Mapping
+
+import streamlit as st
+
+from feasibility.intake.blanks import blank_workbook, redcap_dictionary
+from feasibility.simulate.invent import invent
+from feasibility.study.study import Study
+from feasibility.ui.frame import say
+from feasibility.ui.setup.parts import download, file_name
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def invented_example(study: Study) -> bytes:
+    """The files' names carry the export's date, for the upload to find."""
+    invented = invent(study)
+    return zipped({name.replace(".csv", f" {invented.export_date}.csv"): data for name, data in invented.files.items()})
+
+
+def offer(study: Study) -> None:
+    say(
+        f"These are made for {study.name}, and upload with nothing to map. In REDCap, set every form but screening and "
+        "participants to repeat."
+    )
+    with st.container(horizontal=True):
+        download("Blank workbook", file_name(study.name, "template", suffix="xlsx"), lambda: blank_workbook(study))
+        download(
+            "REDCap data dictionary",
+            file_name(study.name, "data dictionary", suffix="csv"),
+            lambda: redcap_dictionary(study),
+        )
+        download("Invented example", file_name(study.name, "invented", suffix="zip"), lambda: invented_example(study))

@@ -1,0 +1,93 @@
+"""The upload: files, the study and the export's date, and then what was read or why it was refused."""
+
+from datetime import date
+
+import streamlit as st
+
+from feasibility.errors import InputError
+from feasibility.intake.files import InputFile
+from feasibility.ui.frame import say
+from feasibility.ui.plain import plain
+from feasibility.ui.setup import reading, session, starters
+from feasibility.ui.setup.draft import Draft
+from feasibility.ui.setup.parts import subheading
+
+_EARLIEST = date(1900, 1, 1)
+
+
+def draw() -> None:
+    draft = session.draft()
+    _files(draft)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _study(draft)
+        _export_date(draft)
+        if st.button("Set up or change the study", type="tertiary", icon=":material/tune:"):
+            st.switch_page(session.STUDY)
+    if draft.files:
+        reading.draw(draft)
+    if not draft.data_files:
+        with st.container(border=True):
+            subheading("No export yet?")
+            starters.offer(draft.study)
+
+
+def _files(draft: Draft) -> None:
+    """The box is emptied into the draft, which outlasts a visit to another page."""
+    key = f"files-{id(draft)}-{draft.version}"
+    if not draft.files:
+        say(
+            "Drop in the files as your database exports them: CSV, Excel, a zip, ODM XML, Stata, SPSS or SAS. "
+            "Add the data dictionary if there is one, and the study file if you have one. "
+            "The dashboard does not change until you confirm."
+        )
+    st.file_uploader(
+        "Add or replace files" if draft.files else "Export files",
+        accept_multiple_files=True,
+        key=key,
+        on_change=lambda: draft.add(InputFile(file.name, file.getvalue()) for file in st.session_state[key]),
+    )
+    if draft.files:
+        with st.container(horizontal=True, gap="xsmall"):
+            for place, file in enumerate(draft.files):
+                st.button(
+                    plain(file.name),
+                    key=f"remove-{draft.version}-{place}",
+                    icon=":material/close:",
+                    on_click=draft.remove,
+                    args=(file,),
+                )
+            st.button("Remove all", type="tertiary", on_click=draft.remove, args=draft.files)
+
+
+def _study(draft: Draft) -> None:
+    choices = draft.choices()
+    key = f"study-{id(draft)}-{draft.version}-{draft.choice}"
+    st.selectbox(
+        "Study",
+        list(choices),
+        list(choices).index(draft.choice),
+        format_func=lambda name: f"{choices[name].study.name} ({choices[name].origin})",
+        key=key,
+        width=360,
+        on_change=lambda: setattr(draft, "chosen", st.session_state[key]),
+        help="The trial's arms, visits, outcomes and criteria. A study file among the files is offered here.",
+    )
+
+
+def _export_date(draft: Draft) -> None:
+    try:
+        in_names = draft.date_in_names()
+    except InputError:  # reading the files says what is wrong with them
+        return
+    key = f"exported-{id(draft)}-{draft.version}"
+    st.date_input(
+        "Export date (from the file name)" if draft.export_date == in_names else "Export date",
+        draft.export_date,
+        _EARLIEST,
+        date.today(),
+        key=key,
+        format="DD/MM/YYYY",
+        width=240,
+        on_change=lambda: setattr(draft, "given_date", st.session_state[key]),
+        help="The day that the files left the database. It decides who is due, and later dates are queried.",
+    )
