@@ -28,11 +28,7 @@ def open_export(files: Iterable[InputFile], study: Study) -> Export:
     labels = {key(column.label) for column in columns} | {key(n) for table in tables for n in (table.name, table.label)}
     sheets, notes = read_sheets(files, own | mapped | labels | HEADER_KEYS)
     sheets, redcap_notes = redcap.interpret([s for s in sheets if len(s.cells.columns)], study_dictionary(study))
-    notes += redcap_notes
-    kept = []
-    for sheet in secutrial.interpret(sheets):
-        sheet, castor_notes = castor.interpret(sheet)
-        sheet, identifier_notes = without_identifiers(sheet, own)
-        notes += castor_notes + identifier_notes
-        kept.append(sheet)
-    return Export(tuple(kept), tuple(notes))
+    sheets, castor_notes = castor.interpret(secutrial.interpret(sheets))
+    safe = [without_identifiers(sheet, own) for sheet in sheets]
+    notes += [*redcap_notes, *castor_notes, *(note for _, dropped in safe for note in dropped)]
+    return Export(tuple(sheet for sheet, _ in safe), tuple(notes))

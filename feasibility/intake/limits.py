@@ -28,6 +28,15 @@ def check_total(name: str, size: int, files: int = 1) -> None:
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
-    for count, limit, what in ((rows, ROWS, "rows"), (columns, COLUMNS, "columns"), (rows * columns, CELLS, "cells")):
-        if count > limit:
-            raise InputError(f"{name} is over the limit of {limit:,} {what}. Export only what the study needs.")
+    _check(name, rows, ROWS, "rows")
+    _check(name, columns, COLUMNS, "columns")
+    check_cells(name, rows * columns)
+
+
+def check_cells(name: str, cells: int) -> None:
+    _check(name, cells, CELLS, "cells")
+
+
+def _check(name: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{name} is over the limit of {limit:,} {what}. Export only what the study needs.")

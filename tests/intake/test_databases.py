@@ -168,6 +168,16 @@ def test_castor():
     assert column(extract, "participants", "aids") == ["Frame;Stick", None]
 
 
+def test_castor_codes_take_their_labels_from_the_variable_list():
+    files = [
+        csv("results", "Participant Id;Participant Status;Site Abbreviation;grp\n110001;Not Set;NOR;2"),
+        csv("variables", "Variable name;Field label;Optiongroup name\ngrp;Allocation;Arms"),
+        csv("options", "Option group name;Option name;Option value\nArms;Therapy;2"),
+    ]
+    (sheet,) = open_export(files, study()).sheets
+    assert (sheet.about("grp").label, sheet.meaning("grp", "2")) == ("Allocation", "Therapy")
+
+
 def test_odm_with_labels_typed_items_sites_and_a_later_correction():
     def subject(day):
         items = f'<ItemDataDate ItemOID="I.1">{day}</ItemDataDate><ItemData ItemOID="I.2" Value="2"/>'

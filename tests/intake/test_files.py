@@ -29,6 +29,8 @@ from tests.intake.samples import (
 )  # fmt: skip
 
 TEXT = "participant_id,site,randomisation_date\n007,Ysbyty Môr,2025-01-14\n008,St Anne’s,2025-01-15\n"
+REPEATED_CELL = b'<t:table-row t:number-rows-repeated="999999">'
+REPEATED_CELL += b'<t:table-cell t:number-columns-repeated="90" o:value="1"/>'
 
 
 def read_files(*files):
@@ -148,6 +150,7 @@ def far_cell(book):
         (InputFile("participants.csv", b"\n"), "only empty files"),
         (zipped("a.zip", [zipped("b.zip", [zipped("c.zip", [csv("d", "a")])])]), "zip within"),
         (workbook(far_cell), "cells"),
+        (zipped("a.ods", [InputFile("mimetype", b""), InputFile("content.xml", REPEATED_CELL)]), "cells"),
     ],
     ids=lambda value: value if isinstance(value, str) else value.name,
 )

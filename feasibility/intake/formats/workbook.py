@@ -11,12 +11,12 @@ from typing import Any
 from feasibility.errors import InputError
 from feasibility.intake import limits
 from feasibility.intake.files import ZIP_FAULTS, InputFile
+from feasibility.intake.formats import extent
 from feasibility.intake.numbers import as_text
 from feasibility.intake.sheet import Sheet, header_position, sheet_from_rows
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DOCUMENTS = {".doc", ".docx", ".odt", ".ppt", ".pptx", ".odp", ".msg"}
-_FILLED_CELL = rb'<(?:\w+:)?c [^>]*?\br="%s"[^>]*(?<!/)>'
 _MAC_EPOCH = re.compile(rb'date1904="(?:1|true)"|date-value="1904-01-01"|\x22\x00\x02\x00\x01\x00\x0e\x00')
 
 Span = tuple[tuple[int, int], tuple[int, int]]
@@ -67,7 +67,8 @@ def _vetted(file: InputFile) -> tuple[bytes, bool]:
         raise InputError(f"{file.name} declares XML entities, which are not read. Save it again as xlsx.")
     pages = [name for name in parts if "worksheets/" in name and name.endswith(".xml")]
     for name in pages:
-        _check_extent(file.name, parts[name])
+        extent.check_xlsx(file.name, parts[name])
+    extent.check_ods(file.name, parts.get("content.xml", b""))
     from_1904 = any(_MAC_EPOCH.search(parts.get(name, b"")) for name in ("xl/workbook.xml", "content.xml"))
     if not any(b' t="e"' in parts[name] for name in pages):
         return file.content, from_1904
@@ -81,14 +82,6 @@ def _vetted(file: InputFile) -> tuple[bytes, bool]:
 
 def _encrypted(file: InputFile) -> InputError:
     return InputError(f"{file.name} is encrypted. Open it with its password, and save a copy without one.")
-
-
-def _check_extent(name: str, part: bytes) -> None:
-    """The reader makes room for the whole rectangle, so one far-off cell could use up the memory."""
-    letters = set(re.findall(_FILLED_CELL % rb"([A-Z]{2,3})\d+", part))
-    columns = max((sum((c - 64) * 26**i for i, c in enumerate(reversed(text))) for text in letters), default=26)
-    rows = max(map(int, re.findall(_FILLED_CELL % rb"[A-Z]+(\d{4,9})", part)), default=1)
-    limits.check_shape(name, rows, columns)
 
 
 def _text(cell: Any) -> str:

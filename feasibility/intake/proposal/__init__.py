@@ -3,7 +3,7 @@
 from feasibility.intake.export import Export
 from feasibility.intake.feeds import following_renames, plain_feeds, sheet_for
 from feasibility.intake.proposal.codes import guess
-from feasibility.intake.proposal.layouts import SheetReader
+from feasibility.intake.proposal.layouts import SheetProposer
 from feasibility.intake.review import codes_in
 from feasibility.study.rules import checked_layout
 from feasibility.study.source import Feed, Source
@@ -16,7 +16,7 @@ def propose(export: Export, study: Study) -> Source:
     saved = following_renames(study.source, export.sheets)
     kept = [feed for feed in saved.feeds if sheet_for(feed, export.sheets)]
     settled = {feed.table for feed in kept}
-    found = [feed for sheet in export.sheets for feed in SheetReader(sheet, study, tables).feeds()]
+    found = [feed for sheet in export.sheets for feed in SheetProposer(sheet, study, tables).feeds()]
     for feed, _ in plain_feeds(tables, [name for name in tables if name not in settled], export.sheets, whole=True):
         found = _with_plain(feed, found)
     new = [_with_codes(feed, export, study) for feed in found if feed.table not in settled]

@@ -26,7 +26,7 @@ class Block:
     offers: tuple[Offer, ...]
 
 
-class SheetReader:
+class SheetProposer:
     """Proposes the feeds of one sheet."""
 
     def __init__(self, sheet: Sheet, study: Study, tables: Layout) -> None:
