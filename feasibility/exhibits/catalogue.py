@@ -16,6 +16,7 @@ from feasibility.exhibits import (
     retention,
     risks,
     safety,
+    sets,
     survival,
     words,
 )
@@ -45,8 +46,8 @@ class Section:
             return None
         table = layout(view.study)[self.needs]
         required = words.listed(column.label.lower() for column in table.columns.values() if column.required)
-        said = f"The extract has no table of {table.label.lower()}. Add one with a row for {table.row}, giving the {required}."
-        return view.text(self.key, self.title(view.study), said)
+        remedy = f"Add one with a row for {table.row}, giving the {required}."
+        return view.text(self.key, self.title(view.study), f"The extract has no {table.label.lower()} table. {remedy}")
 
     def exhibits(self, view: View) -> list[Exhibit]:
         if self.closed_only and not view.by_arm:
@@ -74,6 +75,12 @@ def _adherence(study: Study) -> str:
     return f"{name} adherence" if name and len(name) <= 14 else "Adherence"
 
 
+def _planned(view: View) -> Iterable[Exhibit | None]:
+    from feasibility.exhibits.models import planned  # the estimators are slow to import
+
+    return planned.exhibits(view)
+
+
 _SECTIONS = (
     Section(
         "progression",
@@ -89,6 +96,7 @@ _SECTIONS = (
     Section("completeness", "Completeness", completeness.exhibits, lambda s: s.collected and s.visits, "visits"),
     Section("protocol", "Protocol and timing", conduct.exhibits, reads=("deviations", "visits")),
     Section("safety", "Safety", safety.exhibits, needs="adverse_events"),
+    Section("analysis-sets", "Analysis sets", sets.exhibits, lambda s: s.sets, reads=("visits",), closed_only=True),
     Section("baseline", "Baseline", baseline.exhibits, lambda s: s.characteristics),
     Section("outcomes", "Outcomes", outcomes.exhibits, lambda s: s.outcomes and s.visits, "visits"),
     Section("events", lambda s: _named(_counted(s), "Events"), risks.exhibits, _counted, "events"),
@@ -100,6 +108,7 @@ _SECTIONS = (
         "events",
         ("visits",),
     ),
+    Section("models", "Planned analyses", _planned, lambda s: s.models, reads=("visits",), closed_only=True),
     Section("planning", "Definitive trial", planning.exhibits, lambda s: s.planning, "visits"),
 )
 SECTIONS = {section.key: section for section in _SECTIONS}

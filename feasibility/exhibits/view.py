@@ -10,6 +10,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from feasibility.analyses.results import Results
 from feasibility.exhibits import words
 from feasibility.exhibits.kinds import Chart, Figure, Table, Text
+from feasibility.study.amendments import Amendment
 from feasibility.study.study import Study
 from feasibility.trial.cut import trial_at
 from feasibility.trial.extract import Extract
@@ -24,12 +25,20 @@ class View:
     """All that exhibits may know. Unless `by_arm`, its trial has no arms."""
 
     def __init__(
-        self, extract: Extract, study: Study, cut: date, *, by_arm: bool = False, site: str | None = None
+        self,
+        extract: Extract,
+        study: Study,
+        cut: date,
+        *,
+        by_arm: bool = False,
+        site: str | None = None,
+        amendments: tuple[Amendment, ...] = (),
     ) -> None:
-        self.study, self.cut, self.by_arm, self.site = study, cut, by_arm, site
         self.trial = trial_at(extract, study, cut, by_arm=by_arm, site=site)
+        self.study, self.cut, self.by_arm, self.site = self.trial.study, cut, by_arm, site
         self.results = Results(self.trial)
-        self.supplied = frozenset(extract.tables)
+        self.supplied = frozenset({*extract.tables, *self.trial.tables})  # the diary may supply events
+        self.amendments = amendments
         self.checksum = extract.checksum
         self.queries = Counter(query.table for query in extract.queries if site is None or query.site in ("", site))
         self.at: Callable[[date], View] = lambda day: View(extract, study, day, by_arm=by_arm, site=site)

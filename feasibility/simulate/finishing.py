@@ -16,7 +16,7 @@ Tables = dict[str, pd.DataFrame]
 def finish(study: Study, tables: Tables) -> Tables:
     # Without exits, so that those who later withdrew their data are treated like anyone else.
     scored: Tables = {name: tables[name] for name in ("participants", "visits", "diary") if name in tables}
-    trial = trial_at(Extract(scored), study, EXPORT_DATE)
+    trial = trial_at(Extract(scored), study, EXPORT_DATE, by_arm=True)
     _match_strata(trial, tables["participants"])
     _blank_what_was_not_asked(trial, tables)
     _slip_once(study, tables)

@@ -32,6 +32,16 @@ def check_agreement(study: "Study") -> None:
         _check_outcome(study, outcome, f"[outcomes.{name}]")
     for name, criterion in study.criteria.items():
         _check_criterion(study, criterion, f"[criteria.{name}]")
+    _check_open_view(study)
+
+
+def _check_open_view(study: "Study") -> None:
+    for table, columns in study.columns.items():
+        if table != "participants" and any(column.reveals_arm for column in columns.values()):
+            raise ValueError(f"[columns.{table}] cannot take 'reveals_arm', which is for [columns.participants].")
+    judged = (study.planning, *study.criteria.values(), *study.stratification.values())
+    if closed := study.closed_outcomes & {part.outcome for part in judged if part}:
+        raise ValueError(f"'{min(closed)}' shows who is in which arm, so it cannot be used in the open view.")
 
 
 def _extra(study: "Study", table: str, kind: str) -> list[str]:

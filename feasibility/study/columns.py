@@ -18,6 +18,7 @@ class ExtraColumn(Part):
     usual_range: Range | None = None
     whole_numbers: bool = False
     levels: tuple[str, ...] = ()
+    reveals_arm: bool = False  # so the open view has neither it nor any outcome that depends on it
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:

@@ -1,7 +1,7 @@
 """The extract that a study expects: its tables, their columns, and what each may hold."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from feasibility.study.study import Study
@@ -28,6 +28,7 @@ class Column:
     usual_range: tuple[float, float] | None = None  # outside it a value is kept, and queried
     whole: bool = False
     choices: tuple[tuple[str, str], ...] = ()  # code and label: binding for a choice, spellings for text
+    reveals_arm: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def layout(study: Study) -> dict[str, TableLayout]:
             Column("site", "id", "Site", analysed="site" in study.strata),
             Column("consent_date", "date", "Date of consent"),
             Column("randomisation_date", "date", "Date of randomisation", required=True),
-            Column("arm", "choice", "Arm", choices=_own(study.arms)),
+            Column("arm", "choice", "Arm", choices=_own(study.arms), reveals_arm=True),
             Column("tau_date", "date", "Date of usual care"),
             *_participant_columns(study),
             *_extra_columns(study, "participants"),
@@ -163,12 +164,13 @@ def _extra_columns(study: Study, table: str) -> Iterator[Column]:
             usual_range=extra.usual_range,
             whole=extra.whole_numbers,
             choices=_own(extra.levels),
+            reveals_arm=extra.reveals_arm,
         )
 
 
 def _participant_columns(study: Study) -> Iterator[Column]:
     if any(chosen.as_received for chosen in study.sets.values()):
-        yield Column("arm_received", "choice", "Arm received", choices=_own(study.arms))
+        yield Column("arm_received", "choice", "Arm received", choices=_own(study.arms), reveals_arm=True)
     for name, trait in study.characteristics.items():
         if trait.instrument:
             yield from _instrument_columns(study, trait.instrument, analysed=False)
@@ -186,15 +188,19 @@ def _participant_columns(study: Study) -> Iterator[Column]:
 
 
 def _visit_columns(study: Study) -> Iterator[Column]:
-    for name, form in study.collected.items():
-        outcome = study.outcomes.get(name)
-        if form.instrument:
-            yield from _instrument_columns(study, form.instrument, analysed=outcome is not None)
-        elif form.column and outcome:
-            limits = (1, len(outcome.levels)) if outcome.levels else outcome.range
-            yield Column(form.column, outcome.kind, form.label, analysed=True, range=limits, whole=bool(outcome.levels))
-        elif form.column:
-            yield Column(form.column, "yes_no", form.label)
+    for name in sorted(study.collected, key=lambda name: name in study.closed_outcomes):
+        yield from (replace(each, reveals_arm=name in study.closed_outcomes) for each in _form_columns(study, name))
+
+
+def _form_columns(study: Study, name: str) -> Iterator[Column]:
+    form, outcome = study.collected[name], study.outcomes.get(name)
+    if form.instrument:
+        yield from _instrument_columns(study, form.instrument, analysed=outcome is not None)
+    elif form.column and outcome:
+        limits = (1, len(outcome.levels)) if outcome.levels else outcome.range
+        yield Column(form.column, outcome.kind, form.label, analysed=True, range=limits, whole=bool(outcome.levels))
+    elif form.column:
+        yield Column(form.column, "yes_no", form.label)
 
 
 def _instrument_columns(study: Study, name: str, analysed: bool) -> Iterator[Column]:

@@ -93,6 +93,29 @@ class Study(Part):
         """Everything whose completeness is counted."""
         return {**self.outcomes, **self.forms}
 
+    @cached_property
+    def arm_columns(self) -> frozenset[str]:
+        """The columns of participants that tell who is in which arm."""
+        marked = (name for name, column in self.extra_columns("participants").items() if column.reveals_arm)
+        return frozenset({"arm", "arm_received", *marked})
+
+    @cached_property
+    def closed_outcomes(self) -> frozenset[str]:
+        """Those that someone has, or lacks, because of their arm."""
+
+        def is_closed(name: str) -> bool:
+            if (outcome := self.outcomes.get(name)) is None:
+                return name in self.arm_columns
+            conditions = (*outcome.yes_if_any, *(self.sets[outcome.among].conditions if outcome.among else ()))
+            return any(map(is_closed, filter(None, (outcome.of, *(condition.of for condition in conditions)))))
+
+        return frozenset(filter(is_closed, self.outcomes))
+
+    def blinded(self) -> "Study":
+        """The study as the open view has it."""
+        kept = {name: outcome for name, outcome in self.outcomes.items() if name not in self.closed_outcomes}
+        return self.model_copy(update={"outcomes": kept}) if self.closed_outcomes else self
+
     def visits_of(self, form: str) -> tuple[str, ...]:
         named = self.collected[form].visits
         return tuple(visit for visit in self.schedule if not named or visit in named)

@@ -34,7 +34,7 @@ def trial_at(extract: Extract, study: Study, cut: date, *, by_arm: bool = False,
     randomised = consented["randomisation_date"].notna()
     therapy = _therapy(study, consented[randomised], tables.pop("sessions", None))
     if not by_arm:
-        consented = consented.drop(columns=["arm", "arm_received"], errors="ignore")
+        study, consented = study.blinded(), consented.drop(columns=list(study.arm_columns), errors="ignore")
         if site is not None and 0 < randomised.sum() < FEWEST_AT_SITE:
             therapy = None
     whole = trial_at(extract, study, cut) if site is not None and _filter_would_change_scores(study) else None

@@ -19,7 +19,7 @@ def summarise(trial: "Trial", summary: DiarySummary, visit: str) -> pd.Series:
     if diary is None or summary.column not in diary:
         return pd.Series(np.nan, people)
     first, after, length = _span(trial, summary, visit)
-    who, day, amount = (diary[column].to_numpy() for column in ("who", "date", summary.column))
+    who, day, amount = (diary[column].to_numpy() for column in ("_person", "date", summary.column))
     inside = (day >= first.to_numpy()[who]) & (day < after.to_numpy()[who]) & ~np.isnan(amount)
     who, amount = who[inside], amount[inside]
 

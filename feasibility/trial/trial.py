@@ -105,9 +105,9 @@ class Trial:
 
     @cached_property
     def diary(self) -> pd.DataFrame | None:
-        """With `who`, each row's place among `people`."""
+        """With `_person`, each row's place among `people`."""
         rows = self.rows("diary")
-        return None if rows is None else rows.assign(who=self.people.index.get_indexer(rows["participant_id"]))
+        return None if rows is None else rows.assign(_person=self.people.index.get_indexer(rows["participant_id"]))
 
     def at(self, visit: str) -> pd.DataFrame:
         """Each person's row for a visit, blank unless they attended."""

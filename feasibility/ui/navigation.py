@@ -40,6 +40,7 @@ MENU = {
         Entry("monitoring/safety.py"),
     ),
     "Results": (
+        Entry("results/analysis_sets.py"),
         Entry("results/baseline.py"),
         Entry("results/outcomes.py"),
         Entry("results/time_to_event.py"),

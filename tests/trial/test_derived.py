@@ -3,6 +3,7 @@ import math
 import pytest
 
 from feasibility.analyses.results import Results
+from feasibility.study.layout import layout
 from tests.trial.small import study_of, trial_of
 
 _ = math.nan
@@ -55,6 +56,25 @@ def test_a_band_may_depend_on_a_characteristic(gender, days, expected):
 
 def test_a_characteristic_is_the_band_of_the_baseline_score():
     assert trial_with(money=0, baseline_money=21).characteristic("heavy")["P"] == "Yes"
+
+
+def test_an_outcome_that_only_one_arm_has_is_kept_from_the_open_view():
+    study = study_of("""
+        visits.later = { day = 90, window = [80, 100] }
+        columns.participants.book = { kind = "yes_no", reveals_arm = true }
+        sets.readers.conditions = [{ of = "book", is = true }]
+        outcomes.pages = { column = "pages", among = "readers", range = [0, 50] }
+        outcomes.keen.yes_if_any = [{ of = "pages", above = 10 }]
+    """)
+    tables = {
+        "participants": "participant_id,randomisation_date,arm,book\nP,2024-01-01,B,yes",
+        "visits": "participant_id,visit,date,pages\nP,later,2024-04-01,12",
+    }
+    assert trial_of(study, **tables).scores("keen").at["P", "later"] == 1
+    blind = trial_of(study, by_arm=False, **tables)
+    assert "book" not in blind.people
+    assert not blind.study.outcomes
+    assert layout(study)["visits"].columns["pages"].reveals_arm
 
 
 @pytest.mark.parametrize(("baseline", "counted"), [(21, 1), (20, 0)])
