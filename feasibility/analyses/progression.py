@@ -29,6 +29,11 @@ def source(criterion: Criterion) -> tuple[str, str, str]:
     }.get(criterion.measure, (criterion.analysis or "", criterion.variable or "", visit))
 
 
+def exact_months(site_months: float) -> Fraction:
+    """They are a whole number of days."""
+    return round(site_months * MONTH) / Fraction(MONTH)
+
+
 def results(found: "Results") -> Iterator[Row]:
     for name, criterion in found.trial.study.criteria.items():
         key = source(criterion)
@@ -48,7 +53,7 @@ def _exact(criterion: Criterion, stats: Stats) -> Fraction | None:
     if "estimate" not in stats or "n" not in stats:
         return None
     if criterion.measure == "rate":
-        return stats["n"] * Fraction(MONTH) / round(stats["site_months"] * MONTH)
+        return stats["n"] / exact_months(stats["site_months"])
     if criterion.measure == "count":
         return Fraction(stats["n"])
     return Fraction(stats["n"], stats["of"]) if "of" in stats else None

@@ -23,6 +23,7 @@ from feasibility.analyses import (
     survival,
     timing,
 )
+from feasibility.analyses.ahead import fitness, forecast, outlook
 from feasibility.analyses.models import planned
 from feasibility.analyses.row import Row
 
@@ -52,6 +53,9 @@ TOPICS = (
     Topic(adherence.received, ("treatment",)),
     Topic(adherence.details, ("sessions", "session_minutes", "session_pattern", "session_timing")),
     Topic(progression.results, ("progression",), derived=True),
+    Topic(outlook.results, ("outlook",), derived=True),
+    Topic(fitness.results, ("criterion_test",), derived=True),
+    Topic(forecast.results, ("forecast", "forecast_day")),
     Topic(baseline.results, ("baseline", "baseline_missing")),
     Topic(outcomes.results, ("outcome", "change", "change_completers", "zero", "outcome_band")),
     Topic(
