@@ -125,11 +125,10 @@ def _likeness(sheet: Sheet, table: TableLayout, tables: Layout) -> int:
             return 0
     if _redcap_columns(sheet, table):
         return 4
-    # With no telling name, the columns must be this table's and no other's.
-    fits = {name: len(plain_columns(sheet, other)) for name, other in tables.items() if _has_required(sheet, other)}
-    distinct = set(plain_columns(sheet, table)) - {"participant_id", "date", "site"}
-    is_best = complete and list(fits.values()).count(max(fits.values())) == 1 and fits[table.name] == max(fits.values())
-    return 2 if is_best and distinct and not sheet.system else 0
+    # With no telling name, it may be a stray sheet. Only a date of randomisation, or a perfect fit, says otherwise.
+    columns = plain_columns(sheet, table)
+    fits = len(columns) == len(sheet.cells.columns) and len(columns.keys() - {"participant_id", "date", "site"}) > 1
+    return 2 if complete and not sheet.system and (fits or table.name == "participants") else 0
 
 
 def _has_required(sheet: Sheet, table: TableLayout) -> bool:

@@ -60,7 +60,7 @@ class FieldRate:
 
 def entries(extract: Extract, study: Study) -> dict[Entry, str]:
     """Every value that does not itself say which record it belongs to; "" where blank."""
-    found = {}
+    found: dict[Entry, str] = {}
     for table in checked_layout(study).values():
         if table.name in extract.tables and "participant_id" in table.columns:
             rows = extract.tables[table.name]

@@ -174,8 +174,9 @@ def test_two_weeks_of_one_table_are_not_mixed():
         )
 
 
-def test_a_lone_sheet_is_known_by_its_columns():
-    assert list(read_files(csv("Book1", PEOPLE)).tables) == ["participants"]
+def test_an_unnamed_sheet_is_known_by_its_columns_but_a_stray_one_is_not_taken():
+    stray = csv("To chase", "participant_id,date,description\n01,2025-03-01,Ring again")
+    assert list(read_files(csv("Book1", PEOPLE), stray).tables) == ["participants"]
 
 
 def test_the_study_and_the_date_travel_with_the_files():
