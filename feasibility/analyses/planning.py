@@ -10,8 +10,10 @@ from feasibility.analyses.row import Row
 from feasibility.stats import Stats
 from feasibility.stats.power import adjusted_sd, allowing_for_loss, per_arm_for, power
 from feasibility.stats.spread import PLANNING_LEVELS, bootstrap_sd, correlation, standard_deviation
-from feasibility.stats.summary import is_skewed, summary
+from feasibility.stats.summary import summary
 from feasibility.trial.trial import ALL, Trial
+
+_SKEWED_ABOVE = 0.5  # lower than for summaries, as chi-squared limits depend far more on normality
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Scenario:
 def _spread(values: np.ndarray) -> Stats:
     values = values[~np.isnan(values)]
     found = standard_deviation(values)
-    if len(values) >= ENOUGH and is_skewed(summary(values)):
+    if len(values) >= ENOUGH and abs(summary(values).get("skewness", 0)) > _SKEWED_ABOVE:
         found |= {f"bootstrap_{name}": limit for name, limit in bootstrap_sd(values).items()}
     return found
 

@@ -13,7 +13,7 @@ from feasibility.trial.trial import ALL
 
 METHOD = "Adherence"
 _MARKS = {"1": "Attended", "0": "Missed", ".": "Not yet due"}
-_MOST_PATTERNS = 12
+_MOST_PATTERNS = 25
 
 
 def exhibits(view: View) -> list[Exhibit | None]:
@@ -185,10 +185,13 @@ def pattern(view: View) -> Exhibit | None:
         height=height,
     )
     rest = sum(row.stats["n"] for row in found[_MOST_PATTERNS:])
-    note = f"Each row is one pattern among the {words.people(found[0].stats['of'])} offered sessions who have not withdrawn their data."
+    everyone = words.people(found[0].stats["of"])
+    note = f"Each row is one pattern among the {everyone} offered sessions who have not withdrawn their data."
     more = f"Rarer patterns, for {words.people(rest)}, are not drawn." if rest else ""
-    commonest = found[0]
-    description = f"The commonest pattern, for {words.people(commonest.stats['n'])}, has {commonest.level.count('1')} sessions attended and {commonest.level.count('0')} missed."
+    description = (
+        f"The commonest pattern, for {words.people(found[0].stats['n'])}, has {found[0].level.count('1')} sessions "
+        f"attended and {found[0].level.count('0')} missed."
+    )
     return view.figure("adherence-pattern", "Patterns of attendance", drawing, description, note, more, method=METHOD)
 
 
@@ -199,7 +202,7 @@ def length(view: View) -> Exhibit | None:
         return None
     boxes = [(str(k), "All", view.results.get("session_minutes", f"session_{k}")) for k in _sessions(view)]
     drawing = box_plot.box_plot(boxes, "Session", "Minutes", {"color": alt.value(POOLED)})
-    said = f"Over {words.plural(overall['n'], 'session')}, the median (quartiles) is {words.median_quartiles(overall)} minutes."
+    said = f"Median (quartiles): {words.median_quartiles(overall)} minutes, in {words.plural(overall['n'], 'session')}."
     modes = "; ".join(f"{row.level} {words.count(row.stats)}" for row in view.results.rows("sessions", "mode"))
     return view.figure(
         "adherence-length",

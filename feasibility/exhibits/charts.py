@@ -69,13 +69,14 @@ def by_series(view: View, *channels: str) -> dict[str, Any]:
     if not view.by_arm:
         return {"color": alt.value(POOLED)}
     ranges = {"color": ARM_COLOURS, "strokeDash": DASHES, "shape": SHAPES}
+    symbol = {"symbolType": "stroke", "symbolSize": 500, "symbolStrokeWidth": 2} if "strokeDash" in channels else {}
     arms = [group_label(arm) for arm in view.series]
     return {
         channel: {
             "field": "group",
             "type": "nominal",
             "scale": {"domain": arms, "range": list(ranges[channel][: len(arms)])},
-            "legend": {"title": None, "columns": 2 if len("".join(arms)) > 50 else 0},
+            "legend": {"title": None, "columns": 2 if len("".join(arms)) > 50 else 0, **symbol},
         }
         for channel in ("color", *channels)
     }

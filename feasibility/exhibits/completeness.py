@@ -49,7 +49,7 @@ def by_outcome(view: View) -> Exhibit:
                 )
     columns = (*("Visit", "Arm")[: 1 + view.by_arm], "Due", "Attended", "All items", "Valid score", "95% interval")
     notes = (
-        "Percentages are of those due. The interval is for a valid score, which some scales allow with a few items missing.",
+        "Percentages are of those due. The interval is for a valid score; some scales allow a few missing items.",
         f"Not in the extract: {words.listed(absent)}." if absent else "",
     )
     return view.table(

@@ -140,14 +140,13 @@ def exits(view: View) -> Exhibit | None:
         return view.text("exits", title, advice, method="Exits")
     rows: list[tuple[str, ...]] = []
     for kind, label in EXIT_KINDS.items():
-        rows.append((label,))
-        found = [row.variable for row in view.results.rows("exit_reason", kind, "", ALL)]
-        for analysis, variable in (*(("exit_reason", name) for name in found), ("flow", kind)):
-            counts = (words.count(view.results.get(analysis, variable, group=group)) for group in view.groups)
-            rows.append((variable.partition("=")[2] or "Any reason", *counts))
+        reasons = [row.variable for row in view.results.rows("exit_reason", kind, "", ALL)]
+        lines = [("flow", kind, label), *(("exit_reason", name, "\u2003" + name.partition("=")[2]) for name in reasons)]
+        for analysis, variable, text in lines:
+            rows.append((text, *(words.count(view.results.get(analysis, variable, group=g)) for g in view.groups)))
     columns = [f"{group_label(g)} (n={view.results.get('flow', 'randomised', group=g)['n']})" for g in view.groups]
     note = "People randomised. Someone who stopped treatment and later withdrew appears under both."
-    return view.table("exits", title, ("Reason", *columns), rows, note, method="Exits")
+    return view.table("exits", title, ("Kind and reason", *columns), rows, note, method="Exits")
 
 
 @exhibit

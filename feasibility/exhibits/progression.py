@@ -5,7 +5,7 @@ from typing import Any
 import altair as alt
 
 from feasibility.analyses.progression import ENOUGH
-from feasibility.exhibits import charts, zones
+from feasibility.exhibits import changes, charts, zones
 from feasibility.exhibits.charts import chart, given, layer
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.view import View, exhibit
@@ -32,7 +32,7 @@ def too_early(view: View) -> list[str]:
 
 
 def exhibits(view: View) -> list[Exhibit | None]:
-    return [decision(view), bullets(view), table(view)]
+    return [decision(view), bullets(view), table(view), changes.study_versions(view)]
 
 
 @exhibit
@@ -108,12 +108,22 @@ def bullets(view: View) -> Exhibit:
         layer(ticks, "text", tick_style, x=x("at"), y=y(), text="text:N"),
         layer(known, "rule", {"strokeWidth": 2, "color": "#111"}, x=x("lower_95"), x2="upper_95:Q", y=y()),
         layer(known, "circle", {"size": 110, "opacity": 1, "color": "#111"}, x=x("estimate"), y=y()),
-        layer(rows, "text", bold | {"limit": alt.ExprRef("width + 110")}, x=alt.value(0), y=y("y_label"), text="label:N"),
-        layer(rows, "point", {"size": 130, "filled": True, "opacity": 1, "xOffset": 18}, x=edge, y=y(), shape=given("shape"), color=given("colour")),
+        layer(
+            rows, "text", bold | {"limit": alt.ExprRef("width + 110")}, x=alt.value(0), y=y("y_label"), text="label:N"
+        ),
+        layer(
+            rows,
+            "point",
+            {"size": 130, "filled": True, "opacity": 1, "xOffset": 18},
+            x=edge,
+            y=y(),
+            shape=given("shape"),
+            color=given("colour"),
+        ),
         layer(rows, "text", bold | {"dx": 30}, x=edge, y=y(), text="zone:N"),
         layer(rows, "text", {"align": "left", "dx": 12}, x=edge, y=y("y_figure"), text="figure:N"),
         height=_ROW * len(rows) - 10,
-    )  # fmt: skip
+    )
     description = " ".join(f"{row['label']}: {row['figure']}, {row['zone']}." for row in rows)
     early = any(stats.get("provisional") for _, stats in judged(view))
     notes = (

@@ -90,19 +90,26 @@ def by_month(view: View) -> Exhibit | None:
     y = charts.amount_axis("n", "People randomised", whole=True)
     planned = [point for point in data if "planned" in point]
     drawing = chart(
-        layer(data, "bar", {"color": POOLED, "opacity": 0.8}, x=x, y=y),
-        layer(planned, "point", {"shape": "diamond", "fill": "white", "stroke": "#222", "opacity": 1}, x=x, y=y | {"field": "planned"}),
-        layer([point | {"top": max(point["n"], point.get("planned", 0))} for point in data], "text", {"dy": -11}, x=x, y=y | {"field": "top"}, text="n:Q"),
+        layer(
+            planned,
+            "bar",
+            {"fill": "transparent", "stroke": MUTED, "strokeDash": [4, 3]},
+            x=x,
+            y=y | {"field": "planned"},
+        ),
+        layer(data, "bar", {"color": POOLED, "width": {"band": 0.7}}, x=x, y=y),
+        layer(data, "text", {"dy": -8}, x=x, y=y, text="n:Q"),
         height=200,
-    )  # fmt: skip
+    )
     description = "; ".join(f"{point['month']}: {point['n']}" for point in data)
-    notes = (_duration(view), "A diamond marks the number planned." if planned else "")
+    notes = (_duration(view), "A dashed outline is the number planned." if planned else "")
     return view.figure("recruitment-by-month", "Recruitment by month", drawing, description, *notes, method=METHOD)
 
 
 def _duration(view: View) -> str:
     found, n = view.results.get("recruitment", "duration"), view.results.get("recruitment", "progress")["n"]
-    said = f"{words.people(n)} in {words.plural(found['days'], 'day')}, from {words.day(found['first'])} to {words.day(found['last'])}."
+    dates = words.span(found, "first", "last", words.day)
+    said = f"{words.people(n)} in {words.plural(found['days'], 'day')}, from {dates}."
     return said + (
         f" The target took {words.plural(found['days_to_target'], 'day')}." if "days_to_target" in found else ""
     )
@@ -163,7 +170,7 @@ def by_site(view: View) -> Exhibit:
         "Rate a month (95% interval)",
     ]
     groups = [*view.site_groups, ALL] if len(view.site_groups) != 1 else view.site_groups
-    note = "For context, UK publicly funded trials recruit a median of 0.95 people a site-month (Jacques and others, 2022)."
+    note = "UK publicly funded trials recruit a median of 0.95 people a site-month (Jacques and others, 2022)."
     return view.table(
         "recruitment-by-site", "Recruitment by site", columns, map(line, groups), note, method=METHOD, text_columns=2
     )

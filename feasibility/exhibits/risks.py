@@ -62,7 +62,7 @@ def odds_ratios(view: View, name: str) -> Exhibit | None:
     lines, rows = differences.lines(view, "odds_ratio", name, _ratio)
     if not any("estimate" in row.stats for row in rows):
         return None
-    axis = f"Odds ratio, {words.mid_sentence(differences.contrast(view, 'against')) if len(view.study.arms) > 2 else differences.contrast(view, 'against')}"
+    axis = f"Odds ratio: {differences.contrast(view, 'against')}"
     drawing = row_charts.nested_intervals(lines, axis, ("Less likely", "More likely"), ratio=True)
     notes = (differences.NESTED, differences.adjusted_for(view), *differences.reasons(rows))
     description = "; ".join(f"{line.label}: {line.text}" for line in lines)

@@ -63,20 +63,27 @@ def _curves(view: View, analysis: str, name: str, axis: str) -> Chart:
     x = charts.amount_axis(
         "day", f"Days from {view.study.start_label(view.study.events[name].counted_from)}", domain=[0, last], nice=False
     )
-    x["axis"] |= {"values": ticks, "format": "d", "labelFlush": False}
-    y, colour = charts.percent_axis("estimate", axis), charts.by_series(view)
+    x["axis"] |= {"values": ticks, "tickCount": 20, "format": "d", "labelFlush": False}
+    y, look = charts.percent_axis("estimate", axis), charts.by_series(view, "strokeDash")
+    colour = {"color": look["color"]}
     row: dict[str, Any] = {"field": "y", "type": "quantitative", "scale": None}
     heading = {"align": "right", "dx": -18}
-    unlisted = {"fill": {**colour["color"], "legend": None} if view.by_arm else colour["color"]}
     return chart(
-        layer(bands, "area", {"opacity": 0.16}, x=x, y=y | {"field": "lower"}, y2="upper:Q", **unlisted),
-        layer(lines, "line", {"interpolate": "step-after"}, x=x, y=y, order="order:Q", **charts.by_series(view, "strokeDash")),
-        layer(marks, "tick", {"orient": "vertical", "size": 9, "thickness": 1.2, "opacity": 1}, x=x, y=y, **unlisted),
-        layer([{"y": _HEIGHT + 49, "text": "At risk"}], "text", heading | {"fontWeight": "bold"}, x=alt.value(0), y=row, text="text:N"),
+        layer(bands, "area", {"opacity": 0.16}, x=x, y=y | {"field": "lower"}, y2="upper:Q", **colour),
+        layer(lines, "line", {"interpolate": "step-after"}, x=x, y=y, order="order:Q", **look),
+        layer(marks, "tick", {"orient": "vertical", "size": 9, "thickness": 1.2, "opacity": 1}, x=x, y=y, **colour),
+        layer(
+            [{"y": _HEIGHT + 49, "text": "At risk"}],
+            "text",
+            heading | {"fontWeight": "bold"},
+            x=alt.value(0),
+            y=row,
+            text="text:N",
+        ),
         layer(names, "text", heading, x=alt.value(0), y=row, text="text:N"),
         layer(at_risk, "text", {}, x=x, y=row, text="n:Q"),
         height=_HEIGHT,
-    )  # fmt: skip
+    )
 
 
 def _median(found: Stats) -> str:
@@ -91,7 +98,7 @@ def _median(found: Stats) -> str:
 def _waiting(view: View, name: str) -> str:
     if not (n := view.results.get("survival", name)["waiting"]):
         return ""
-    return f"Not yet counted: {words.plural(n, 'event')} dated after the person's last visit, which will count from their next."
+    return f"Waiting: {words.plural(n, 'event')} dated after the person's last visit, to be counted at their next."
 
 
 @exhibit
@@ -155,7 +162,7 @@ def incidence(view: View, name: str) -> Exhibit | None:
     if not found["deaths"]:
         said = "Nobody has died before the event, so its cumulative incidence is 100% less the Kaplan-Meier estimate."
         return view.text(f"incidence-{name}", title, said, method=COMPETING)
-    said = f"{words.plural(found['events'], 'event')} in {words.people(found['n'])}; {words.people(found['deaths'])} died first."
+    said = f"{words.plural(found['events'], 'event')} in {words.people(found['n'])}; {found['deaths']} died first."
     why = "Kaplan-Meier treats those who died as if they could still have the event; this curve does not."
     drawing = _curves(view, "incidence_curve", name, "Have had the event")
     return view.figure(
@@ -178,7 +185,7 @@ def by_visit(view: View, name: str) -> Exhibit | None:
         )
         for visit in view.study.follow_ups
     ]
-    note = "Of those due, with 95% intervals. People not followed that far count as having no event, so these shares run low."
+    note = "Of those due, with 95% intervals. Those not followed that far count as free of it, so these run low."
     title = f"{view.study.events[name].label} by each visit"
     return view.table(
         f"event-by-visit-{name}",

@@ -6,11 +6,12 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import Any
 
 from feasibility.stats import Stats
 
 NONE = "–"
-Format = Callable[[float], str]
+Format = Callable[[Any], str]
 
 
 def number(value: float | None, places: int = 0) -> str:

@@ -15,7 +15,8 @@ from feasibility.ui import access
 
 
 def _download(view: View, label: str, name: str, make: Callable[[], bytes]) -> None:
-    file = f"{words.slug(view.study.name, name, view.cut.isoformat(), view.site or '', 'closed' if view.by_arm else '')}.csv"
+    parts = (view.study.name, name, view.cut.isoformat(), view.site or "", "closed" if view.by_arm else "")
+    file = f"{words.slug(*parts)}.csv"
     st.download_button(
         label, make, file, "text/csv", icon=":material/download:", on_click=access.record, args=("download", file)
     )
