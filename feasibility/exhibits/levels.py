@@ -13,7 +13,8 @@ METHOD = "Outcome summaries"
 @exhibit
 def stacked(view: View, name: str) -> Exhibit:
     outcome, key = view.study.outcomes[name], f"outcome-{name}-levels"
-    title, lines, parts, said = f"{outcome.label}: answers at each visit", [], [], []
+    title, parts, said = f"{outcome.label}: answers at each visit", [], []
+    lines: list[Line] = []
     order = outcome.level_labels[:: -1 if outcome.scale == "yes_no" else 1]  # so that yes starts from zero
     for visit in view.study.visits_of(name):
         for group in view.series:

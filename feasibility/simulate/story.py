@@ -63,6 +63,9 @@ def study_for(study: Study, story: Story) -> Study:
     """The study on the story's calendar, marked as invented and reading the extract's own layout."""
     keys = {key: value for key, value in study_keys(study).items() if key not in ("locked", "sites", "source")}
     start, end = (EXPORT_DATE + timedelta(day) for day in (story.start, story.end))
+    for model in keys.get("models", {}).values():
+        if model.get("date_check"):  # so that it has people on either side
+            model["date_check"]["start"] = EXPORT_DATE + timedelta(story.start // 5)
     return study_from({**keys, "invented": True, "recruitment": {"target": story.target, "start": start, "end": end}})
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from feasibility.study.study import Study
 
 _DATES = ("consent_date", "randomisation_date", "tau_date")
+_RESERVED = {"participant_id", "arm", "arm_received", "baseline_date", "erased", "treated_as", *_DATES}
 
 
 def check_agreement(study: "Study") -> None:
@@ -98,6 +99,8 @@ def _check_names(study: "Study") -> None:
         raise ValueError(f"'{both.pop()}' is both an outcome and a form. Keep one.")
     if both := set(study.characteristics) & set(study.extra_columns("participants")):
         raise ValueError(f"'{both.pop()}' is both a characteristic and under [columns.participants]. Keep one.")
+    if taken := _RESERVED & {*study.strata, *study.characteristics, *study.extra_columns("participants")}:
+        raise ValueError(f"'{min(taken)}' has a meaning of its own in the participants table. Choose another name.")
     if set(_extra(study, "diary", "number")) != set(study.extra_columns("diary")):
         raise ValueError("Each of [columns.diary] is a day's amount, so its kind is 'number'.")
 

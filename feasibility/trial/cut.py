@@ -20,7 +20,8 @@ _OUTLAST_WITHDRAWAL = ("screening", "exits", "deviations")
 
 def trial_at(extract: Extract, study: Study, cut: date, *, by_arm: bool = False, site: str | None = None) -> Trial:
     day = pd.Timestamp(cut)
-    tables = {name: rows[~(rows["date"] > day)] for name, rows in extract.tables.items() if "date" in rows}
+    dated = {name: rows for name, rows in extract.tables.items() if name != "participants" and "date" in rows}
+    tables = {name: rows[~(rows["date"] > day)] for name, rows in dated.items()}
     consented = _consented(extract, study, tables, day)
     sites = site_table(extract, study, consented, tables.get("screening"))
     if site is not None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from feasibility.study.instruments import Instrument
-from feasibility.trial.items import PLACES
+from feasibility.trial.items import half_up
 
 
 def predicted(instrument: Instrument, items: pd.DataFrame, wanted: pd.Series, visit: pd.Series | None) -> pd.DataFrame:
@@ -39,6 +39,6 @@ def _regression(predictors: np.ndarray, target: np.ndarray, wanted: np.ndarray) 
 def _allowed(instrument: Instrument, number: int, guess: np.ndarray) -> np.ndarray:
     """Within the item's range, and rounded half up where answers are whole numbers."""
     if instrument.whole_numbers:
-        guess = np.floor(guess.round(PLACES) + 0.5)
+        guess = half_up(guess)
     limits = instrument.item_range(number)
     return guess.clip(*limits) if limits else guess

@@ -1,11 +1,18 @@
 """An instrument's usable answers, read from a typed table."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from feasibility.study.instruments import Input, Instrument
 
 PLACES = 9  # enough for any real value; rounding here stops 3 × 17.1 from passing 51.3
+
+
+def half_up(values: Any) -> Any:
+    """To the nearest whole number."""
+    return np.floor(values.round(PLACES) + 0.5)
 
 
 def numbers(frame: pd.DataFrame, column: str, limits: tuple[float, float] | None = None) -> pd.Series:

@@ -10,7 +10,7 @@ from feasibility.study.instruments import Instrument
 from feasibility.study.study import Study
 from feasibility.trial.formulas import FORMULAS
 from feasibility.trial.imputation import predicted
-from feasibility.trial.items import PLACES, read_items
+from feasibility.trial.items import PLACES, half_up, read_items
 
 
 def score(study: Study, instrument_name: str, frame: pd.DataFrame) -> pd.Series:
@@ -25,7 +25,7 @@ def score(study: Study, instrument_name: str, frame: pd.DataFrame) -> pd.Series:
     else:
         raw = _combined(instrument, whole, read_items(whole, whole_name, frame), frame.get("visit"))
     if instrument.convert:
-        raw = raw.round(PLACES).map(instrument.convert)
+        raw = half_up(raw).map(instrument.convert)
     return (raw * instrument.multiply).astype(float)
 
 

@@ -24,6 +24,7 @@ SCORE = VISITS + '[outcomes]\nscore = { column = "score" }\n'
         (SCORE + 'other.diary = { column = "drinks", take = "total", days = 7 }', "[columns.diary]"),
         (SCORE + 'other = { column = "x", among = "seen" }\n[sets.seen]\nany_follow_up = true', "only 'conditions'"),
         ('[sets]\na.within = "b"\nb.within = "a"', "by way of itself"),
+        ('[characteristics.arm]\nkind = "category"', "a meaning of its own"),
         ("[sets.treated]\nmin_sessions = 1", "needs an [intervention]"),
         ('[instruments.part]\npart_of = "audit"\nscored_items = [11]', "cannot pass"),
         ('[instruments.part]\npart_of = "audit"\nrange = [0, 3]', "Set it there"),

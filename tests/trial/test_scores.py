@@ -152,6 +152,12 @@ def test_days_above_a_limit_are_counted_from_columns():
     assert score(study, "heavy", frame)[0] == 2
 
 
+def test_a_pro_rated_sum_is_rounded_before_it_is_converted():
+    study = study_of("instruments.swemwbs.min_answered = 6")
+    frame = pd.DataFrame([[3, 3, 3, 3, 3, 4, _]], columns=study.instrument("swemwbs").columns)
+    assert score(study, "swemwbs", frame)[0] == 19.98  # 19 × 7 / 6 is 22.2
+
+
 def test_a_band_includes_its_end():
     labels = band(PLAIN.instrument("sadq").bands, pd.Series([15, 15.5, 30, 31, _]))
     assert list(labels) == ["Mild", "Moderate", "Moderate", "Severe", None]
