@@ -1,0 +1,28 @@
+# Prints the values that the tests in this folder quote. R 4.2, survival, brglm2 and emmeans.
+options(digits = 10)
+print(binom.test(23, 54)$conf.int); print(poisson.test(7, 4.5)$conf.int)
+x <- c(3, 1, 4, 1, 5, 9, 2, 6)
+print(quantile(x, type = 2)); print(t.test(x)$conf.int)
+print(sd(x) * sqrt(7 / qchisq(c(.9, .1), 7)))
+print(cor.test(x, c(2, 7, 1, 8, 2, 8, 1, 8), conf.level = .8)[c("estimate", "conf.int")])
+print(power.t.test(delta = 150, sd = 400, power = .9, strict = TRUE)$n)
+print(power.t.test(n = 20, delta = 1, sd = 1.5, strict = TRUE)$power)
+
+arm <- factor(c(0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2)); site <- factor(c(0, 0, 1, 1, 2, 0, 1, 1, 2, 0, 1, 2))
+y <- c(12, 15, 11, 19, 22, 9, 8, 14, 16, 13, 10, 21)
+fit <- lm(y ~ arm + site); print(coef(fit)); print(confint(fit, 2:3, .85))
+
+arm <- rep(0:1, each = 10); site <- factor(rep(0:1, 10))
+mixed <- c(1, 0, 1, 1, 0, 1, 1, 0, 1, 0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 0)
+fit <- glm(mixed ~ arm + site, binomial, control = list(epsilon = 1e-14)); print(exp(c(coef(fit)[2], confint.default(fit)[2, ])))
+risks <- emmeans::regrid(emmeans::emmeans(fit, ~ arm + site))
+print(confint(emmeans::contrast(risks, list(c(-.5, .5, -.5, .5)))), digits = 8)
+separated <- c(mixed[1:10], rep(0, 10))
+fit <- glm(separated ~ arm + site, binomial, method = brglm2::brglmFit, epsilon = 1e-10, maxit = 500)
+print(exp(c(coef(fit)[2], confint.default(fit)[2, ])))
+
+library(survival)
+time <- c(0, 2, 2, 3, 5, 5, 7, 8, 8, 10, 12, 12); status <- c(1, 1, 2, 0, 1, 2, 0, 1, 1, 0, 2, 0)
+print(summary(survfit(Surv(time, status == 1) ~ 1, conf.type = "log-log"), times = c(0, 5, 8)), digits = 8)
+aj <- summary(survfit(Surv(time, factor(status)) ~ 1, conf.type = "log-log"), times = c(5, 8))
+print(cbind(aj$pstate[, 2], aj$lower[, 2], aj$upper[, 2]))

@@ -1,0 +1,59 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from feasibility.stats.counts import share
+from feasibility.stats.linear import mean_differences
+from feasibility.stats.logistic import logistic
+from feasibility.stats.power import per_arm_for, power
+from feasibility.stats.summary import summary
+from feasibility.stats.survival import cumulative_incidence, kaplan_meier
+
+scores = st.lists(st.integers(-500, 500), min_size=2, max_size=25).map(lambda values: np.array(values, float))
+
+
+@given(st.integers(0, 300), st.integers(1, 300))
+def test_a_share_mirrors_its_complement(n, others):
+    found, rest = share(n, n + others), share(others, n + others)
+    assert found["lower_95"] <= found["estimate"] <= found["upper_95"]
+    assert found["lower_95"] == approx(1 - rest["upper_95"], abs=1e-12)
+
+
+@given(scores)
+def test_quartiles_are_numpys_averaged_inverted_cdf(values):
+    expected = np.quantile(values, [0.25, 0.5, 0.75], method="averaged_inverted_cdf")
+    assert [summary(values)[name] for name in ("q1", "median", "q3")] == approx(expected)
+
+
+@given(scores, scores)
+def test_an_unadjusted_difference_is_that_of_the_means_with_nested_intervals(a, b):
+    found = mean_differences(np.r_[a, b], np.repeat([0, 1], [len(a), len(b)]))[1]
+    assert found["estimate"] == approx(b.mean() - a.mean(), abs=1e-9)
+    order = ("lower_95", "lower_85", "lower_75", "estimate", "upper_75", "upper_85", "upper_95")
+    limits = [found[name] for name in order if name in found]
+    assert limits == sorted(limits)
+
+
+@given(st.lists(st.tuples(st.booleans(), st.integers(0, 3)), min_size=4, max_size=30))
+def test_swapping_the_arms_inverts_the_odds_ratio(people):
+    y, site = np.array(people).T
+    arm = np.arange(len(y)) % 2
+    fit, swapped = logistic(y, arm, [site]), logistic(y, 1 - arm, [site])
+    assert (fit is None) == (swapped is None)
+    if fit:
+        assert fit.odds_ratio(1)["estimate"] * swapped.odds_ratio(1)["estimate"] == approx(1, rel=1e-5)
+
+
+@given(st.lists(st.tuples(st.integers(0, 12), st.booleans()), min_size=1, max_size=30))
+def test_with_no_deaths_incidence_is_one_less_kaplan_meier(people):
+    time, event = np.array(people).T
+    free, had = kaplan_meier(time, event), cumulative_incidence(time, event, np.zeros(len(time)))
+    assert had.estimate == approx(1 - free.estimate, abs=1e-12)
+    assert list(had.at_risk) == list(free.at_risk)
+
+
+@given(st.floats(0.5, 0.99), st.floats(0.01, 5))
+def test_a_sample_size_is_the_smallest_with_the_power(wanted, difference):
+    n = per_arm_for(wanted, difference, 1, 0.05)
+    assert power(n - 1, difference, 1, 0.05) < wanted <= power(n, difference, 1, 0.05)
