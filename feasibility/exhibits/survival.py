@@ -30,7 +30,7 @@ def exhibits(view: View) -> list[Exhibit | None]:
     return shown
 
 
-def _curves(view: View, analysis: str, name: str, axis: str) -> Chart:
+def curves(view: View, analysis: str, name: str, axis: str, counted_from: str) -> Chart:
     steps = {
         group_label(group): [
             {"day": int(row.visit), **row.stats} for row in view.results.rows(analysis, name, group=group)
@@ -42,7 +42,7 @@ def _curves(view: View, analysis: str, name: str, axis: str) -> Chart:
     ticks = list(range(0, last + 1, gap))
     lines, bands, marks, at_risk, names = [], [], [], [], []
     for i, (group, points) in enumerate(steps.items()):
-        start = [{"day": 0, "estimate": int(analysis == "survival_curve")}] if points else []
+        start = [{"day": 0, "estimate": int(analysis != "incidence_curve")}] if points else []
         lines += [
             {"group": group, "day": p["day"], "estimate": p["estimate"], "order": n}
             for n, p in enumerate(start + points)
@@ -60,9 +60,7 @@ def _curves(view: View, analysis: str, name: str, axis: str) -> Chart:
         at_risk += [
             {"y": y_row, "day": day, "n": next((p["at_risk"] for p in points if p["day"] >= day), 0)} for day in ticks
         ]
-    x = charts.amount_axis(
-        "day", f"Days from {view.study.start_label(view.study.events[name].counted_from)}", domain=[0, last], nice=False
-    )
+    x = charts.amount_axis("day", f"Days from {view.study.start_label(counted_from)}", domain=[0, last], nice=False)
     x["axis"] |= {"values": ticks, "tickCount": 20, "format": "d", "labelFlush": False}
     y, look = charts.percent_axis("estimate", axis), charts.by_series(view, "strokeDash")
     colour = {"color": look["color"]}
@@ -110,7 +108,7 @@ def kaplan_meier(view: View, name: str) -> Exhibit:
         said.append(
             f"{group_label(group)}: {words.plural(found['events'], 'event')} in {words.people(found['n'])}, {median}."
         )
-    drawing = _curves(view, "survival_curve", name, "Still free of the event")
+    drawing = curves(view, "survival_curve", name, "Still free of the event", view.study.events[name].counted_from)
     notes = (*said, "Shading is the 95% band; a tick marks where someone's follow-up ends.", _waiting(view, name))
     title = f"{view.study.events[name].label}: Kaplan-Meier curve"
     return view.figure(f"survival-{name}", title, drawing, " ".join(said), *notes, method=METHOD)
@@ -164,7 +162,7 @@ def incidence(view: View, name: str) -> Exhibit | None:
         return view.text(f"incidence-{name}", title, said, method=COMPETING)
     said = f"{words.plural(found['events'], 'event')} in {words.people(found['n'])}; {found['deaths']} died first."
     why = "Kaplan-Meier treats those who died as if they could still have the event; this curve does not."
-    drawing = _curves(view, "incidence_curve", name, "Have had the event")
+    drawing = curves(view, "incidence_curve", name, "Have had the event", view.study.events[name].counted_from)
     return view.figure(
         f"incidence-{name}", title, drawing, said, said, why, "Shading is the 95% band.", method=COMPETING
     )

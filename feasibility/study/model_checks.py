@@ -54,6 +54,8 @@ def check_model(study: "Study", model: Model, where: str) -> None:
         must_be_among(name, study.outcomes, where, "outcome")
     if model.event and not study.events[model.event].followed_until:
         raise ValueError(f"{where}: the event '{model.event}' needs 'followed_until', to give a time to it.")
+    if model.method == "drop_out" and not study.follow_ups:
+        raise ValueError(f"{where}: drop-out is judged by follow-up visits. Add them under [visits].")
     if model.method == "anova":
         _check_cells(study, model, where)
     if model.outcome or model.outcomes:
@@ -97,7 +99,7 @@ def _check_outcome(study: "Study", model: Model, where: str) -> None:
         raise ValueError(f"{where}: the 'logit' needs the lowest and highest score. Give '{name}' a 'range'.")
     for other in model.adjust_each_visit:
         must_be_among(other, (*study.outcomes, "sessions"), where, "outcome")
-    for other in (model.weight, *model.adjust_each_visit, *model.outcomes):
+    for other in (model.weight or "", *model.adjust_each_visit, *model.outcomes):
         if other in study.outcomes and not set(visits) <= set(study.visits_of(other)):
             raise ValueError(f"{where}: '{other}' must be measured at each of the model's visits.")
     for visit in model.moderators_at:

@@ -1,6 +1,7 @@
 """Planned analyses, declared under `[models]`."""
 
 from datetime import date
+from operator import ge
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -66,7 +67,7 @@ class Term(Part):
     def _is_grouped_one_way(self) -> Self:
         if sum((bool(self.cuts), self.groups is not None, self.level is not None)) > 1:
             raise ValueError("Give only one of 'cuts', 'groups' and 'level'.")
-        if list(self.cuts) != sorted(set(self.cuts)):
+        if any(map(ge, self.cuts, self.cuts[1:])):
             raise ValueError("Give the 'cuts' in rising order.")
         return self
 

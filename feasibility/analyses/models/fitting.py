@@ -56,14 +56,8 @@ class Fitting:
         values = term_values(self.data.trial, term, self.data.baseline)
         return term_label(self.data.trial.study, term), values.reindex(self.data.rows.index)
 
-    def require_data(self) -> None:
-        rows = self.data.rows
-        if rows.loc[rows["visit"].isin(self.data.follow_ups), "arm"].nunique() < 2:
-            raise FitError("Two arms need follow-up data before they can be compared.")
-
     @cached_property
     def _used(self) -> np.ndarray:
-        self.require_data()
         rows = self.data.rows
         others = (self.moderator, Term(of=self.model.cluster) if self.model.cluster else None)
         needed = [*self._needs.values(), *(self._of_people(term) for term in others if term)]

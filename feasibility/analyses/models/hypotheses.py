@@ -15,7 +15,7 @@ from feasibility.stats.models.decisions import benjamini_hochberg, equivalent
 from feasibility.stats.models.fit import Array, Estimate, Side
 from feasibility.stats.models.ordinal import mean_probability
 from feasibility.study.model_checks import BINARY
-from feasibility.study.models import Hypothesis
+from feasibility.study.models import Hypothesis, Model
 from feasibility.trial.trial import ALL
 
 ALPHA = 0.05
@@ -47,10 +47,15 @@ def _parts(fits: Fits, hypothesis: Hypothesis) -> Iterator[tuple[str, Callable[[
             partial(_compare, fitting, hypothesis, side, *sides),
         )
     for code, arm in enumerate(study.arms if hypothesis.each_arm else ()):
-        mark = "its baseline" if hypothesis.against is None else f"{hypothesis.against:g}"
-        yield f"{arm} against {mark}", partial(_within_arm, fitting, hypothesis, side, code)
+        yield f"{arm} against {_mark(model, hypothesis.against)}", partial(_within_arm, fitting, hypothesis, side, code)
     for term in hypothesis.terms:
         yield fits.by_visit.covariate_label(term), partial(_slope, fits.by_visit, term, side)
+
+
+def _mark(model: Model, against: float | None) -> str:
+    if against is None:
+        return "its baseline"
+    return f"{100 * against:g}%" if model.method in (*BINARY, "binomial") else f"{against:g}"
 
 
 def _compare(fitting: Fitting, hypothesis: Hypothesis, side: Side | None, arms: list[int], others: list[int]) -> Stats:

@@ -23,9 +23,25 @@ def moderation(name: str, data: Observations, term: Term) -> Iterator[Row]:
     for visit in visits:
         fitting, label = fits.at(visit), term_label(data.trial.study, term)
         row = attempt(("model_moderator", variable, visit, ALL), {"label": label}, _interaction, fitting, visit)
-        yield row
-        if not row.note:
-            yield from (_subgroups if is_category(fitting.modifier) else _slopes)(variable, fitting, visit)
+        if row.note:
+            yield row
+        elif not is_category(fitting.modifier):
+            yield from (row, *_slopes(variable, fitting, visit))
+        elif _too_small(fitting, term):
+            yield row._replace(
+                note="A characteristic's groups are withheld if any is small enough to identify someone."
+            )
+        else:
+            yield from (row, *_subgroups(variable, fitting, visit))
+
+
+def _too_small(fitting: Fitting, term: Term) -> bool:
+    """All groups go together, or the small one could be found by subtraction."""
+    study = fitting.data.trial.study
+    if term.of not in (study.privacy.sensitive or study.characteristics):
+        return False
+    people = fitting.rows.assign(group=fitting.modifier).groupby(level=0).first()
+    return bool((people.groupby(["group", "arm"], observed=True).size() < study.privacy.smallest_count).any())
 
 
 def _settings(fitting: Fitting) -> Array:

@@ -63,6 +63,8 @@ def observations(trial: Trial, model: Model) -> Observations:
         rows = pd.concat([_scores_at(trial, model, visit) for visit in visits])
     rows["arm"] = arm_codes(trial).reindex(rows.index)
     rows = rows[rows["score"].notna() & (rows["arm"] >= 0)]
+    if rows.loc[rows["visit"] != trial.study.baseline, "arm"].nunique() < 2:
+        raise FitError("Two arms need follow-up data before they can be compared.")
     rows = rows.assign(y=_on_scale(trial, model, rows["score"]), weight=rows.get("weight", 1.0))
     return Observations(trial, model, visits, rows)
 

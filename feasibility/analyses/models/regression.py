@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from feasibility.analyses.models.fitting import Fits, Fitting
 from feasibility.analyses.models.observations import OVERALL, Observations, observations
 from feasibility.analyses.models.rows import attempt, estimated, interval, measure, tested
@@ -52,6 +54,8 @@ def effects(analysis: str, variable: str, fits: Fits, known: Stats) -> Iterator[
 
 
 def _effect(fitting: Fitting, arm: int, visit: str) -> Stats:
+    if absent := sorted({0, arm} - set(fitting.data.rows["arm"])):
+        raise FitError(f"{fitting.data.trial.study.arms[absent[0]]} has nobody in this analysis.")
     found = estimated(fitting.estimate(fitting.effect([arm], [0], visit)), measure(fitting.model))
     if fitting.model.effect_size and (sd := fitting.data.baseline.std()) > 0:
         found |= {
@@ -107,7 +111,7 @@ def _overall(fitting: Fitting, term: str) -> Stats:
         contrasts = [fitting.point(arms, visit) - fitting.point(arms, first) for visit in later]
     elif term == "arm":
         follow_ups = [visit for visit in visits if visit in fitting.data.follow_ups]
-        contrasts = [sum(fitting.effect([arm], arms[:1], visit) for visit in follow_ups) for arm in arms[1:]]
+        contrasts = [np.mean([fitting.effect([arm], arms[:1], at) for at in follow_ups], axis=0) for arm in arms[1:]]
     else:
         contrasts = [
             fitting.effect([arm], arms[:1], visit) - fitting.effect([arm], arms[:1], first)

@@ -57,8 +57,10 @@ def by_date(name: str, data: Observations, check: DateCheck) -> Iterator[Row]:
         ("model_sensitivity", f"{name}=date_shift", check.visit, ALL), known, _shift, rows[there], late[there]
     )
     yield shift
+    if shift.note:
+        return
     verdict = "called for" if shift.stats.get("p", 1) < ALPHA else "not called for, as no shift was shown"
-    label = f"Without the {rows.index[late].nunique()} whose {visit} visit was from {day} ({verdict})"
+    label = f"Without the {rows.index[late].nunique()} seen for {visit} from {day} ({verdict})"
     yield from effects("model_sensitivity", f"{name}=date", Fits(replace(data, rows=rows[~late])), {"label": label})
 
 

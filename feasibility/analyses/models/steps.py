@@ -45,7 +45,6 @@ class PlannedModel:
         name, model = self.name, self.model
         data, covariance = regression.with_covariance(self.trial, observations(self.trial, model))
         fits = Fits(data)
-        fits.by_visit.require_data()
         self._data = data
         summary = attempt(("model_fit", name, OVERALL, ALL), covariance, regression.fit_summary, fits.by_visit)
         yield summary._replace(stats=summary.stats | {"fitted": int(not summary.note)})

@@ -2,6 +2,7 @@
 
 from datetime import date
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from feasibility.trial.trial import Trial
 
 
 def term_label(study: Study, term: Term) -> str:
-    described = {**study.stratification, **study.extra_columns("participants"), **study.characteristics}
+    described: dict[str, Any] = {**study.stratification, **study.extra_columns("participants"), **study.characteristics}
     if term.of in described:
         label = described[term.of].label
     elif term.of in study.outcomes:

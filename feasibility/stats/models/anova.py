@@ -34,7 +34,7 @@ def repeated_anova(scores: Array, group: ArrayLike, within: Mapping[str, int]) -
     effects = []
     for factors in (chosen for count in range(len(within) + 1) for chosen in combinations(within, count)):
         parts = [helmert(size) if name in factors else helmert(size, full=True)[:1] for name, size in within.items()]
-        contrasts = scores @ reduce(np.kron, parts, np.ones((1, 1))).T
+        contrasts = scores @ reduce(np.kron, [np.ones((1, 1)), *parts]).T
         means = np.array([contrasts[member == index].mean(axis=0) for index in range(len(sizes))])
         residuals = contrasts - means[member]
         error, width = residuals.T @ residuals, contrasts.shape[1]

@@ -40,7 +40,7 @@ def _polish(slope: Callable[[Array], Array], at: Array) -> tuple[Array, Array]:
         curvature = (curvature + curvature.T) / 2
         if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] < 1e-4:
             break
-        covariance, here = np.linalg.inv(curvature), slope(at)
+        covariance, here = np.linalg.inv(curvature).astype(float), slope(at)
         at = at - covariance @ here
         if here @ covariance @ here < _CLOSE_ENOUGH**2:
             return at, covariance

@@ -5,10 +5,10 @@ point at each level that is the Laplace approximation, which is biased when a pe
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
-from scipy.special import expit, logit, logsumexp, roots_hermitenorm
+from scipy.special import expit, logit, roots_hermitenorm
 
 from feasibility.stats.models.fit import Array, Estimate, Fit, FitError
 from feasibility.stats.models.logistic import require_overlap
@@ -16,6 +16,8 @@ from feasibility.stats.models.nesting import Nesting
 from feasibility.stats.models.optimise import derivative, minimise
 
 _POINTS = (25, 5)  # a cluster pools many people, so its posterior is nearly normal
+_MORE_POINTS = (101, 5)
+_LARGE_SD = 4  # above this a person's posterior is too skewed for the usual number of points
 _LARGEST_SD = 10  # beyond this the likelihood is a step, which quadrature cannot follow
 
 
@@ -34,23 +36,25 @@ def ordinal_mixed(
     require_overlap(y, x)
     basis, triangle = np.linalg.qr(x)
     back = np.linalg.inv(triangle) * np.sqrt(len(y))
-    likelihood = _Likelihood(y, basis * np.sqrt(len(y)), nesting, weights, (1, 1) if laplace else _POINTS)
-
-    @lru_cache(maxsize=1)  # the optimiser asks for the value and then the slope at one point
-    def evaluate(at: tuple[float, ...]) -> tuple[float, Array]:
-        return likelihood(np.array(at))
-
-    # The score holds the nodes still, which is exact only when there are enough of them.
-    gradient = None if laplace else lambda at: -evaluate(tuple(at))[1]
-    best, covariance = minimise(lambda at: -evaluate(tuple(at))[0], likelihood.start(), gradient)
     terms, kept = x.shape[1], x.shape[1] + len(nesting.names)
+    likelihood = partial(_Likelihood, y, basis * np.sqrt(len(y)), nesting, weights)
+    rough = likelihood((1, 1) if laplace else _POINTS)
+    try:
+        best, covariance, height = rough.maximum(rough.start())
+        finer_from = best if (np.abs(best[terms:kept]) > _LARGE_SD).any() else None
+    except FitError:
+        if laplace:
+            raise
+        finer_from = rough.start()
+    if finer_from is not None and not laplace:
+        best, covariance, height = likelihood(_MORE_POINTS).maximum(finer_from)
     if (np.abs(best[terms:kept]) > _LARGEST_SD).any():
         raise FitError("Hardly anyone's outcome changes between visits, so the random effects cannot be estimated.")
     restore = np.diag(np.where(best[:kept] < 0, -1.0, 1.0))  # an SD's sign is arbitrary
     restore[:terms, :terms] = back
     values, joint = restore @ best[:kept], restore @ covariance[:kept, :kept] @ restore.T
     spread = dict(zip(nesting.names, values[terms:], strict=True))
-    return OrdinalFit(values[:terms], joint[:terms, :terms], evaluate(tuple(best))[0], joint, spread=spread)
+    return OrdinalFit(values[:terms], joint[:terms, :terms], height, joint, spread=spread)
 
 
 def mean_probability(fit: Fit, rows: Array, shares: Array) -> Estimate:
@@ -68,6 +72,14 @@ def mean_probability(fit: Fit, rows: Array, shares: Array) -> Estimate:
     return Estimate(total(values), float(np.sqrt(slopes @ covariance @ slopes)))
 
 
+def _normalised(log_masses: Array) -> tuple[Array, Array]:
+    """Along the last axis: the log of the total, and each one's share of it."""
+    largest = log_masses.max(axis=-1, keepdims=True)
+    masses = np.exp(log_masses - largest)
+    total = masses.sum(axis=-1, keepdims=True)
+    return (largest + np.log(total))[..., 0], masses / total
+
+
 class _Likelihood:
     """Parameters: the coefficients, each level's SD, and the log of each gap between thresholds (the first is 0)."""
 
@@ -76,10 +88,20 @@ class _Likelihood:
         self.category = np.unique(y, return_inverse=True)[1]
         self.weights = np.ones(len(y)) if weights is None else weights
         self.rules = [roots_hermitenorm(count if level < self.levels else 1) for level, count in enumerate(points)]
+        self._last_mode = np.zeros(len(nesting.outer)), np.zeros(nesting.outer.max() + 1)  # where to start the next
 
     def start(self) -> Array:
         cuts = logit(np.bincount(self.category).cumsum()[:-1] / len(self.category))
         return np.concatenate([-cuts[0] * self.x.mean(axis=0), [1.0, 0.3][: self.levels], np.log(np.diff(cuts))])
+
+    def maximum(self, start: Array) -> tuple[Array, Array, float]:
+        """The parameters, their covariance and the log-likelihood."""
+        evaluate = lru_cache(maxsize=1)(lambda at: self(np.array(at)))  # the value and the slope are asked for in turn
+        # The score holds the nodes still, which is exact only when there are enough of them.
+        is_laplace = self.levels and len(self.rules[0][0]) == 1
+        gradient = None if is_laplace else lambda at: -evaluate(tuple(at))[1]
+        best, covariance = minimise(lambda at: -evaluate(tuple(at))[0], start, gradient)
+        return best, covariance, self(best)[0]
 
     def __call__(self, parameters: Array) -> tuple[float, Array]:
         """The log-likelihood and its score. Arrays run over observations or groups, outer nodes, inner nodes."""
@@ -96,21 +118,23 @@ class _Likelihood:
         # F(a) - F(b) = F(a) F(-b) (1 - exp(b - a)), which loses no precision in the tails
         log_density = weights[:, None, None] * np.log(under * over + 1e-300)
         by_inner = (groups.to_inner @ log_density.reshape(len(fixed), -1)).reshape(inner.shape) + inner_log_mass
-        given_outer = logsumexp(by_inner, axis=2)
+        given_outer, inner_posterior = _normalised(by_inner)
         by_outer = groups.to_outer @ given_outer + outer_log_mass
-        marginal = logsumexp(by_outer, axis=1)
+        marginal, outer_posterior = _normalised(by_outer)
         value = marginal.sum() + weights @ np.log(-np.expm1(lower - upper))
 
-        outer_posterior = (by_outer - marginal[:, None])[groups.outer]
-        posterior = np.exp(by_inner + (outer_posterior - given_outer)[:, :, None])[groups.inner]
-        posterior *= weights[:, None, None]
-        pull = posterior * (under - over)
+        posterior = inner_posterior * outer_posterior[groups.outer, :, None]
+
+        def expected(values: Array, times: Array | float = 1) -> Array:
+            return weights * np.einsum("ijk,ijk->i", (posterior * times)[groups.inner], values)
+
+        pull, mean_under, mean_over = under - over, expected(under), expected(over)
         width = weights / np.expm1(upper - lower)
-        by_cut = np.bincount(self.category + 1, weights - (posterior * under).sum(axis=(1, 2)) + width, len(cuts))
-        by_cut -= np.bincount(self.category, weights - (posterior * over).sum(axis=(1, 2)) + width, len(cuts))
-        by_sd = [(pull * inner[groups.inner]).sum(), (pull.sum(axis=2) * outer[groups.outer][groups.inner]).sum()]
+        by_cut = np.bincount(self.category + 1, weights - mean_under + width, len(cuts))
+        by_cut -= np.bincount(self.category, weights - mean_over + width, len(cuts))
+        by_sd = [expected(pull, effect).sum() for effect in (inner, outer[groups.outer, :, None])[: self.levels]]
         by_gap = gaps * by_cut[2:-1][::-1].cumsum()[::-1]
-        return float(value), np.concatenate([self.x.T @ pull.sum(axis=(1, 2)), by_sd[: self.levels], by_gap])
+        return float(value), np.concatenate([self.x.T @ (mean_under - mean_over), by_sd, by_gap])
 
     def _nodes(self, upper: Array, lower: Array, inner_sd: float, outer_sd: float) -> tuple[Array, ...]:
         """Where to evaluate the standardised effects, and the log of each node's mass under their normal prior."""
@@ -142,7 +166,7 @@ class _Likelihood:
             bend = under * (1 - under) + over * (1 - over)
             return height, groups.to_inner @ (self.weights * (under - over)), groups.to_inner @ (self.weights * bend)
 
-        inner, outer = np.zeros(len(groups.outer)), np.zeros(groups.outer.max() + 1)
+        inner, outer = self._last_mode
         height, pull, bend = at(inner, outer)
         for _ in range(50):
             inner_precision = 1 + inner_sd**2 * bend
@@ -159,4 +183,6 @@ class _Likelihood:
                     break
                 inner_step, outer_step = inner_step / 2, outer_step / 2
             inner, outer, (height, pull, bend) = inner + inner_step, outer + outer_step, reached
+        if np.isfinite(height):
+            self._last_mode = inner, outer
         return inner, outer, inner_precision, outer_precision, link

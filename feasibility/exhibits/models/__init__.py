@@ -1,0 +1,1 @@
+"""Tables and figures of the planned analyses. Only the closed view has any."""

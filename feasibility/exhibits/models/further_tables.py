@@ -1,0 +1,115 @@
+"""A model's hypotheses, moderators and sensitivity analyses."""
+
+from feasibility.analyses.models.rows import measure
+from feasibility.analyses.row import Row
+from feasibility.exhibits import words
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.models import wording
+from feasibility.exhibits.view import View, exhibit
+from feasibility.study.models import Hypothesis, Model
+
+_SENSITIVITY = "Sensitivity analyses"
+
+
+def _family(view: View, model: Model, key: str, hypothesis: Hypothesis, found: list[Row]) -> str:
+    timing = words.mid_sentence(wording.when(view, model, hypothesis.at or ""))
+    if hypothesis.since:
+        timing = f"{words.mid_sentence(view.visit_label(hypothesis.since))} to {timing}"
+    kind = next((row.stats["measure"] for row in found if "measure" in row.stats), measure(model))
+    test = "one-sided" if hypothesis.expect else "two-sided"
+    if hypothesis.margin:
+        test = f"margin ±{hypothesis.margin * (100 if kind == 'proportion_difference' else 1):g}"
+    details = ("for each unit" if hypothesis.terms else timing, wording.MEASURES[kind].lower(), test)
+    return f"{hypothesis.label or key} ({'; '.join(details)})"
+
+
+def _verdict(row: Row) -> str:
+    if "supported" not in row.stats:
+        return words.NONE
+    return "Not shown" if not row.stats["supported"] else "Equivalent" if "margin" in row.stats else "Supported"
+
+
+@exhibit
+def hypotheses(view: View, name: str) -> Exhibit | None:
+    model, everything = view.study.models[name], view.results.rows("model_hypothesis", name)
+    if not everything:
+        return None
+    rows: list[tuple[str, ...]] = []
+    for key, hypothesis in sorted(model.hypotheses.items()):
+        found = [row for row in everything if row.level.rpartition(".")[0] == key]
+        se = min((row.stats["se"] for row in found if "se" in row.stats), default=None)
+        rows.append((_family(view, model, key, hypothesis, found),))
+        for row in found:
+            p_values = (wording.p_value(row.stats.get(p)) for p in ("p", "p_adjusted"))
+            rows.append((row.stats["label"], wording.estimate(row.stats, se), *p_values, _verdict(row)))
+    return view.table(
+        f"model-{name}-hypotheses",
+        f"{model.label}: hypotheses",
+        ("Comparison", "Estimate (95% interval)", "p", "Adjusted p", "Finding"),
+        rows,
+        "The false discovery rate is held at 5% within each hypothesis. 'Not shown' does not mean shown to be false.",
+        wording.described(view, name),
+        *wording.reasons(everything),
+        method="Hypotheses",
+    )
+
+
+@exhibit
+def moderators(view: View, name: str, visit: str) -> Exhibit:
+    model, several = view.study.models[name], len(view.study.arms) > 2
+    tests = view.results.rows("model_moderator", name, visit)
+    rows: list[tuple[str, ...]] = []
+    for test in tests:
+        p = wording.p_value(test.stats["p"]) if "p" in test.stats else "not estimable"
+        rows.append((f"{test.stats['label']} (interaction p: {p})",))
+        for row in view.results.rows("model_subgroup", test.variable, visit):
+            stats, arm = row.stats, f", {row.group}" if several and row.group != view.study.arms[0] else ""
+            count = words.number(stats.get("n", test.stats["n"]))
+            se = wording.common_se(view, name) if "n" in stats else None  # a slope needs decimals of its own
+            rows.append((stats["label"] + arm, count, wording.estimate(stats, se), wording.p_value(stats.get("p"))))
+    kind = measure(model)
+    return view.table(
+        f"model-{name}-moderators-{visit}",
+        f"{model.label}: moderators, {words.mid_sentence(wording.when(view, model, visit))}",
+        ("Group", "n", f"{wording.MEASURES[kind]} (95% interval)", "p"),
+        rows,
+        f"{wording.compared(view, model, kind)}. Judge a moderator by its interaction test, not by one group.",
+        "n counts the people in the model who are in the group and in the arms compared.",
+        wording.described(view, name),
+        *wording.reasons([*tests, *view.results.rows("model_subgroup", name, visit)]),
+        method="Moderators and subgroups",
+    )
+
+
+@exhibit
+def missingness(view: View, name: str) -> Exhibit | None:
+    found = view.results.rows("model_missingness", name)
+    if not found:
+        return None
+    visits = list(dict.fromkeys(row.visit for row in found))
+    rows = [
+        (label, *(wording.p_value(view.results.get("model_missingness", variable, visit).get("p")) for visit in visits))
+        for variable, label in {row.variable: row.stats["label"] for row in found}.items()
+    ]
+    title = f"{view.study.models[name].label}: predictors of a missed visit"
+    columns = ("Predictor", *(f"p, {words.mid_sentence(view.visit_label(visit))}" for visit in visits))
+    notes = ("Each is tested alone, among those due at the visit.", *wording.reasons(found))
+    return view.table(f"model-{name}-missingness", title, columns, rows, *notes, method=_SENSITIVITY)
+
+
+@exhibit
+def sensitivity(view: View, name: str) -> Exhibit | None:
+    model, found = view.study.models[name], view.results.rows("model_sensitivity", name)
+    if not found:
+        return None
+    rows: list[tuple[str, ...]] = []
+    for label in dict.fromkeys(row.stats["label"] for row in found):
+        rows.append((label,))
+        for _, _, visit, group, stats, _ in (row for row in found if row.stats["label"] == label):
+            arm = f", {group}" if len(view.study.arms) > 2 and group in view.study.arms else ""
+            rows.append(
+                (wording.when(view, model, visit) + arm, wording.estimate(stats), wording.p_value(stats.get("p")))
+            )
+    notes = (f"{wording.compared(view, model, measure(model))}, unless arms are pooled.", *wording.reasons(found))
+    title, columns = f"{model.label}: sensitivity analyses", ("Visit", "Estimate (95% interval)", "p")
+    return view.table(f"model-{name}-sensitivity", title, columns, rows, *notes, method=_SENSITIVITY)

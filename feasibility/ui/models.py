@@ -1,0 +1,53 @@
+"""The planned analyses: fitted when someone asks, then shown one at a time."""
+
+import streamlit as st
+
+from feasibility import ui
+from feasibility.analyses.models.planned import results
+from feasibility.exhibits import words
+from feasibility.exhibits.models import planned
+from feasibility.exhibits.view import View
+
+
+def fitted_on_request(view: View) -> bool:
+    if view.results.has("model"):
+        return True
+    offer = st.empty()
+    with offer.container():
+        count = words.plural(len(view.study.models), "planned analysis", "planned analyses")
+        ui.say(f"This study has {count}. They are fitted when you ask, as a long plan can take a minute.")
+        if not st.button("Run the analyses", type="primary"):
+            return False
+    bar = offer.progress(0.0)
+    rows = results(view.trial, lambda done, label: bar.progress(done, ui.plain(f"Fitting {label}")))
+    view.results.keep("model", rows)
+    offer.empty()
+    return True
+
+
+def show(view: View) -> None:
+    """Only the open tab is drawn."""
+    models = view.study.models
+    name = st.selectbox(
+        "Analysis",
+        list(models),
+        format_func=lambda name: models[name].label,
+        key="model",
+        width=440,
+        bind="query-params",
+    )
+    model = models[name]
+    parts = {
+        "Results": planned.findings,
+        "Subgroups": planned.subgroups if model.moderators else None,
+        "Checks": planned.checks if model.residual_plots or model.missingness_predictors or model.date_check else None,
+    }
+    offered = {label: make for label, make in parts.items() if make}
+    *tabs, everything = st.tabs([*offered, "All analyses"], key="model_part", on_change="rerun")
+    for tab, make in zip(tabs, offered.values(), strict=True):
+        if tab.open:
+            with tab:
+                ui.show(*(make(view, name) or planned.findings(view, name)))
+    if everything.open:
+        with everything:
+            ui.show(*planned.overview(view))

@@ -1,0 +1,90 @@
+import re
+from datetime import timedelta
+from functools import cache
+
+import pytest
+
+from feasibility.exhibits.catalogue import SECTIONS, sections
+from feasibility.exhibits.kinds import Figure, Table, Text
+from feasibility.exhibits.methods import methods
+from feasibility.exhibits.models import main_tables, planned, wording
+from feasibility.exhibits.view import View
+from feasibility.intake.files import InputFile
+from feasibility.intake.read import read_extract
+from feasibility.simulate.invent import invent
+from feasibility.study.files import built_in
+
+# Between them these reach every method and every kind of exhibit.
+CHOSEN = {
+    "ready2change": ("primary", "audit_logit", "exposure", "audit_risk"),
+    "actissist": ("primary", "wemwbs", "cannabis_free_30"),
+    "cbm": ("primary", "moderation", "abstinent_gee", "lapse", "cost", "craving"),
+    "gambling": ("days_gambled", "quit_per_protocol", "days_engagement", "drop_out"),
+}
+
+
+@cache
+def example(name):
+    invented = invent(built_in(name))
+    files = [InputFile(file, content) for file, content in invented.files.items() if file.endswith(".csv")]
+    models = {each: invented.study.models[each] for each in CHOSEN[name]}
+    models = {each: model.model_copy(update={"moderators": model.moderators[:2]}) for each, model in models.items()}
+    return (
+        read_extract(files, invented.study),
+        invented.study.model_copy(update={"models": models}),
+        invented.export_date,
+    )
+
+
+@cache
+def closed(name):
+    return View(*example(name), by_arm=True)
+
+
+@pytest.mark.parametrize("name", CHOSEN)
+def test_each_plans_models_are_fitted_and_shown_in_plain_words(name):
+    view = closed(name)
+    assert [row.note for row in view.results.rows("model_fit")] == [""] * len(CHOSEN[name])
+    shown = [*planned.overview(view), *(each for model in CHOSEN[name] for each in planned.of_model(view, model))]
+    shown = list(filter(None, shown))
+    assert len({each.key for each in shown}) == len(shown)
+    for each in shown:
+        assert each.method in ("", *methods())
+        said = f"{each.title} {each.notes} {getattr(each, 'rows', '')} {getattr(each, 'description', '')}"
+        assert not re.search(r"\b(nan|None|inf)\b|_", said), said
+        if isinstance(each, Table):
+            assert {len(row) for row in each.rows} <= {1, len(each.columns)}
+        if isinstance(each, Figure):
+            assert each.spec["layer"]
+
+
+def test_the_table_shows_the_results_own_figures():
+    view = closed("cbm")
+    control, active = (view.results.get("model_mean", "primary", "week2", arm) for arm in view.study.arms)
+    row = main_tables.by_arm(view, "primary").rows[-1]
+    assert row[1].startswith(f"{active['n']} of {active['of']}")
+    assert float(row[3].split()[0].replace("−", "-")) == pytest.approx(
+        100 * (active["n"] / active["of"] - control["n"] / control["of"]), abs=0.05
+    )
+
+
+@pytest.mark.parametrize("name", CHOSEN)
+def test_before_anyone_is_followed_up_each_model_says_why_it_has_no_result(name):
+    extract, study, _ = example(name)
+    cut = extract.tables["participants"]["randomisation_date"].min().date() - timedelta(days=1)
+    listing, *rest = SECTIONS["models"].exhibits(View(extract, study, cut, by_arm=True))
+    assert all(row[3].startswith("No result. ") for row in listing.rows)
+    assert [type(each) for each in rest] == [Text] * len(CHOSEN[name])
+
+
+def test_the_open_view_has_no_such_section():
+    view = View(*example("cbm"))
+    assert SECTIONS["models"] not in sections(view)
+    assert SECTIONS["models"].exhibits(view) == []
+
+
+@pytest.mark.parametrize(
+    ("p", "shown"), [(0.0004, "<0.001"), (0.0312, "0.031"), (0.0496, "0.0496"), (0.05004, "0.05004"), (0.534, "0.53")]
+)
+def test_a_p_value_is_never_rounded_onto_the_threshold(p, shown):
+    assert wording.p_value(p) == shown
