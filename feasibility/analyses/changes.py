@@ -13,8 +13,6 @@ from feasibility.study.layout import layout
 from feasibility.study.study import Study
 from feasibility.trial.extract import Extract
 
-_ALLOCATION = ("arm", "arm_received")
-
 
 @dataclass(frozen=True)
 class Changes:
@@ -55,7 +53,7 @@ def between(old: Extract, new: Extract, study: Study) -> Changes:
         gone=tuple(sorted(before - after)),
         withdrew_data=tuple(sorted(_withdrew_data(new) - _withdrew_data(old))),
         reallocated=tuple(sorted({edit.participant_id for edit in edits if edit.column == "arm"})),
-        edits=tuple(edit for edit in edits if edit.column not in _ALLOCATION),
+        edits=tuple(edit for edit in edits if edit.column != "arm"),
         new_rows={name: count for name, count in new_rows.items() if count},
         lost_tables=tuple(name for name in plans if name not in new.tables and len(old.tables[name])),
         lost_columns=tuple(lost_columns),

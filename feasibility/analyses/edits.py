@@ -19,6 +19,11 @@ class Edit(NamedTuple):
     before: Any = None
     after: Any = None
 
+    @property
+    def reveals_allocation(self) -> bool:
+        """Having sessions shows who was offered the intervention, and so may an exit, if it stopped treatment."""
+        return self.table in ("sessions", "exits")
+
 
 def compare(old: pd.DataFrame, new: pd.DataFrame, plan: TableLayout) -> tuple[list[Edit], int]:
     """The edits, and how many rows are new. A blank that has been filled in is data entry, and no edit."""

@@ -25,6 +25,7 @@ class StoredTrial:
     revision: int
     released_at: datetime | None
     released_by: str | None
+    last_published: datetime | None = None
 
     def shows_arms_to(self, person: Person) -> bool:
         return person.is_at_least("viewer" if self.released_at else "statistician", self.slug)
@@ -32,9 +33,12 @@ class StoredTrial:
 
 def listed(store: Store, actor: Person) -> list[StoredTrial]:
     """Those in which the person has a role, or which they administer."""
+    extract = schema.extracts.c
+    standing = (extract.trial == _TRIAL.slug, extract.retracted_at.is_(None))
+    last_published = sa.select(sa.func.max(extract.published_at)).where(*standing).scalar_subquery()
     with store.reading() as db:
         person = people.afresh(db, actor)
-        found = [StoredTrial(**row) for row in db.execute(sa.select(schema.trials)).mappings()]
+        found = [StoredTrial(*row) for row in db.execute(sa.select(schema.trials, last_published))]
     mine = (trial for trial in found if person.role(trial.slug) or person.administers(trial.slug))
     return sorted(mine, key=lambda trial: (trial.name.casefold(), trial.slug))
 

@@ -1,8 +1,10 @@
 """Study versions. None is ever changed: a change is a new version, with its reason."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
+from itertools import pairwise
 
 import sqlalchemy as sa
 
@@ -10,8 +12,8 @@ from feasibility.errors import InputError
 from feasibility.store import audit, schema
 from feasibility.store.database import Store, now
 from feasibility.store.people import Person, require
+from feasibility.study.amendments import Amendment, can_show, differences, is_same
 from feasibility.study.files import parse_study, study_text
-from feasibility.study.layout import Column, layout
 from feasibility.study.study import Study
 
 _parse = lru_cache(maxsize=128)(parse_study)
@@ -48,6 +50,31 @@ def save(store: Store, actor: Person, trial: str, study: Study, reason: str, *, 
         return add(db, actor, trial, study, reason)
 
 
+def amendments(versions: Sequence[Version]) -> tuple[Amendment, ...]:
+    """Of a trial's versions, from its first."""
+    found = ((), *(_differences(old.text, new.text) for old, new in pairwise(versions)))
+    return tuple(
+        Amendment(one.number, one.saved_at.date(), one.saved_by, one.reason, changed)
+        for one, changed in zip(versions, found, strict=True)
+    )
+
+
+@lru_cache(maxsize=128)
+def _differences(old: str, new: str) -> tuple[str, ...]:
+    return differences(_parse(old), _parse(new))
+
+
+def able_to_show(versions: Sequence[Version], read_under: int) -> list[Version]:
+    """That version, and the later ones that would have read the same from an extract's files."""
+    own = versions[read_under - 1]
+    return [own, *(later for later in versions[read_under:] if _text_can_show(later.text, own.text))]
+
+
+@lru_cache(maxsize=1024)
+def _text_can_show(later: str, read_under: str) -> bool:
+    return can_show(_parse(later), _parse(read_under))
+
+
 def of_trial(db: sa.Connection, trial: str) -> list[Version]:
     query = sa.select(schema.study_versions).filter_by(trial=trial).order_by("number")
     return [Version(**row) for row in db.execute(query).mappings()]
@@ -71,23 +98,3 @@ def add(db: sa.Connection, actor: Person, trial: str, study: Study, reason: str)
 def revise(db: sa.Connection, trial: str) -> None:
     """Tell every replica that what it has cached for this trial is out of date."""
     db.execute(schema.trials.update().filter_by(slug=trial).values(revision=schema.trials.c.revision + 1))
-
-
-def is_same(one: Study, other: Study) -> bool:
-    """Unlike equality of the models, this notices a change of order."""
-    return one.model_dump_json() == other.model_dump_json()
-
-
-def can_show(later: Study, read_under: Study) -> bool:
-    """Whether an extract read under one study holds just what a later study would have read from the same files."""
-    before = layout(read_under)
-    return later.source == read_under.source and all(
-        name in before[table.name].columns and _reading(column) == _reading(before[table.name].columns[name])
-        for table in layout(later).values()
-        for name, column in table.columns.items()
-    )
-
-
-def _reading(column: Column) -> Column:
-    codes = tuple(sorted((code, "") for code, _ in column.choices))
-    return replace(column, label="", analysed=False, usual_range=None, choices=codes)

@@ -1,58 +1,109 @@
 """Who is here, what they may see, and which extract is open. Pages get their data through this module alone."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from html import escape
+from types import ModuleType
+from typing import Any, NoReturn
 
 import streamlit as st
 
-from feasibility.study.files import DEFAULT_STUDY, built_in, built_in_names
-from feasibility.ui.opened import Opened, example
+from feasibility.study.study import Study
+from feasibility.ui import tab
+from feasibility.ui.hosting import mode
+from feasibility.ui.opened import Opened
+from feasibility.ui.rights import Rights
 
 
-@dataclass(frozen=True)
-class Rights:
-    by_arm: bool = False  # the closed view
-    upload: bool = False  # and set up the study
-    participants: bool = False  # queries, worklists and other lists of people
-    participant_data: bool = False  # scored rows, with their arms
-    administer: bool = False
+def has_store() -> bool:
+    return mode.current() != "demonstration"
+
+
+def _stored() -> ModuleType:
+    """Imported late, so that a demonstration starts without the database libraries."""
+    from feasibility.ui.hosting import stored
+
+    return stored
+
+
+def _is_in_tab() -> bool:
+    return not has_store() or _stored().on_examples()
 
 
 def rights() -> Rights:
-    return Rights(by_arm=True, upload=True, participants=True, participant_data=True)
+    return (
+        _stored().rights()
+        if has_store()
+        else Rights(by_arm=True, upload=True, participants=True, participant_data=True)
+    )
 
 
 def require(right: str) -> None:
     """End the page unless the visitor has this one of the `Rights`."""
     if not getattr(rights(), right):
-        st.info("Your role in this trial does not include this page.")
-        st.stop()
+        refuse()
+
+
+def refuse() -> NoReturn:
+    why = "Your role in this trial does not include this page."
+    stop("Not available", why if mode.current() == "hosted" else "This page is for a server with accounts or history.")
+
+
+def stop(heading: str, why: str) -> NoReturn:
+    st.html(f'<h1 class="fz-page">{escape(heading)}</h1><p class="fz-text">{escape(why)}</p>')
+    st.stop()
+
+
+def opened() -> Opened | None:
+    """None if nothing has been published that this visitor may see."""
+    return tab.opened() if _is_in_tab() else _stored().opened()
 
 
 def current() -> Opened:
-    return st.session_state.get("uploaded") or example(st.session_state.get("example", DEFAULT_STUDY))
+    """The open extract. If there is none, say why and end the page."""
+    return opened() or stop(*_stored().why_nothing_is_open())
+
+
+def study() -> Study:
+    """The newest version, which the next upload is read under. It is there before any extract is."""
+    return tab.study() if _is_in_tab() else _stored().study() or stop(*_stored().why_nothing_is_open())
+
+
+def trial_key() -> str:
+    """Differs for each trial, and once an extract has been published to it."""
+    return tab.opened().key if _is_in_tab() else _stored().trial_key()
 
 
 def choose() -> None:
     """Draw the sidebar's controls for which trial is open."""
-    if "uploaded" not in st.session_state:
-        st.sidebar.selectbox(
-            "Invented example",
-            built_in_names(),
-            format_func=lambda name: built_in(name).name,
-            key="example",
-            bind="query-params",
-        )
+    if has_store():
+        from feasibility.ui.hosting import surround
+
+        surround.sidebar()
+    if _is_in_tab():
+        tab.choose()
 
 
 def record(action: str, detail: str = "") -> None:
     """Note a closed view or a download in the audit trail, where there is one."""
+    recorder(action, detail)()
 
 
-def saved(name: str) -> Any:
-    """A small setting kept for the open trial, or None."""
-    return st.session_state.get(f"saved:{name}")
+def recorder(action: str, detail: str = "") -> Callable[[], None]:
+    """`record` for later, in a thread that has no page, such as the one that makes a download."""
+    return (lambda: None) if _is_in_tab() else _stored().recorder(action.capitalize(), detail)
 
 
-def save(name: str, value: Any) -> None:
-    st.session_state[f"saved:{name}"] = value
+def saved(name: str, *, closed: bool = False) -> Any:
+    """A small setting kept for the open trial, or None. What is written for the closed view must be `closed`."""
+    key = _setting(name, closed)
+    return st.session_state.get(key) if key in st.session_state or _is_in_tab() else _stored().saved(name, closed)
+
+
+def save(name: str, value: Any, *, closed: bool = False) -> None:
+    """The value must suit JSON. A manager's is kept for everyone; a viewer's lasts as long as their tab."""
+    if _is_in_tab() or not _stored().save(name, value, closed):
+        st.session_state[_setting(name, closed)] = value
+
+
+def _setting(name: str, closed: bool) -> str:
+    return f"saved:{study().name}:{closed}:{name}"

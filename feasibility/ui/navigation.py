@@ -1,5 +1,6 @@
 """The menu: only the pages that this study has something for, and that this visitor may open."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,18 +51,42 @@ MENU = {
     ),
     "Data": (
         Entry("data/upload.py", "Upload", "upload"),
+        Entry("data/mapping.py", "Map the columns", "upload", listed=False),
+        Entry("data/queries.py", "Queries", "participants"),
+        Entry("data/history.py", "History", "history"),
         Entry("data/numbers.py", "Check the numbers", "participant_data"),
     ),
+    "Administration": (
+        Entry("admin/people.py", "People", "manage_people"),
+        Entry("admin/trials.py", "Trials", "create_trials"),
+        Entry("admin/withdrawals.py", "Withdrawals", "withdrawals"),
+        Entry("admin/audit.py", "Audit trail", "administer"),
+    ),
+    "You": (Entry("admin/account.py", "Your account", "account"),),
 }
 
 
-def _page(entry: Entry, study: Study, rights: access.Rights) -> st.Page | None:
+# Pages with these rights have something to show before any extract is published.
+_WITHOUT_EXTRACT = ("upload", "history", "withdrawals", "administer", "manage_people", "create_trials", "account")
+
+
+def _is_allowed(entry: Entry, rights: access.Rights) -> bool:
     section = SECTIONS.get(entry.address)
-    if (entry.right and not getattr(rights, entry.right)) or (section and not section.applies(study)):
-        return None
     if section and section.closed_only and not rights.by_arm:
-        return None
-    title = section.title(study) if section else entry.title
+        return False
+    return not entry.right or getattr(rights, entry.right)
+
+
+def _title(entry: Entry, study: Study | None) -> str | None:
+    """None if the page has nothing to show."""
+    if study is None:
+        return entry.title if entry.right in _WITHOUT_EXTRACT or entry.address == "overview" else None
+    if section := SECTIONS.get(entry.address):
+        return section.title(study) if section.applies(study) else None
+    return entry.title
+
+
+def _page(entry: Entry, title: str, *, listed: bool) -> st.Page:
     # The title is also the browser tab's, which is not Markdown, so it is escaped only when it must be.
     shown = title if title.replace("-", "").replace(" ", "").isalnum() else plain(title)
     return st.Page(
@@ -69,16 +94,49 @@ def _page(entry: Entry, study: Study, rights: access.Rights) -> st.Page | None:
         title=shown,
         url_path=entry.address,
         default=entry.address == "overview",
-        visibility="visible" if entry.listed else "hidden",
+        visibility="visible" if listed else "hidden",
     )
+
+
+def _no_menu(title: str) -> None:
+    """Every address stays known, so that a deep link lasts through signing in. No page is run."""
+    st.navigation([_page(e, title, listed=False) for entries in MENU.values() for e in entries], position="hidden")
+
+
+def _show_page(notices: Callable[[], None]) -> None:
+    access.choose()
+    opened, rights = access.opened(), access.rights()
+    study = opened.study if opened else None
+    entries = {entry.address: entry for group in MENU.values() for entry in group}
+    titles = {name: _title(entry, study) if _is_allowed(entry, rights) else None for name, entry in entries.items()}
+    menu = {
+        group: [
+            _page(one, titles[one.address] or "Not available", listed=one.listed and bool(titles[one.address]))
+            for one in members
+        ]
+        for group, members in MENU.items()
+    }
+    page = st.navigation(menu, expanded=True)
+    notices()
+    entry = entries[page.url_path or "overview"]
+    if not _is_allowed(entry, rights):
+        access.refuse()
+    if not titles[entry.address]:
+        access.stop("Not available", f"The study of {access.current().study.name} has nothing for this page.")
+    page.run()
 
 
 def run() -> None:
     st.set_page_config(layout="wide", page_icon="📋", initial_sidebar_state=232)
     st.html(f"<style>{_STYLE}</style>")
-    access.choose()
-    study, rights = access.current().study, access.rights()
-    menu = {
-        group: [page for entry in entries if (page := _page(entry, study, rights))] for group, entries in MENU.items()
-    }
-    st.navigation({group: pages for group, pages in menu.items() if pages}, expanded=True).run()
+    if not access.has_store():
+        _show_page(lambda: None)
+        return
+    from feasibility.ui.hosting import signin, surround
+
+    with surround.store_problems():
+        if surround.admit():
+            _show_page(surround.notices)
+        else:
+            _no_menu("Sign in")
+            signin.show()

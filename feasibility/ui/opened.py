@@ -10,6 +10,7 @@ from feasibility.exhibits.view import View
 from feasibility.intake.files import InputFile
 from feasibility.intake.read import read_extract
 from feasibility.simulate.invent import invent
+from feasibility.study.amendments import Amendment
 from feasibility.study.files import built_in
 from feasibility.study.study import Study
 from feasibility.trial.extract import Extract
@@ -28,6 +29,7 @@ class Opened:
     export_date: date
     previous_date: date | None = None  # of the extract published before it
     is_example: bool = False
+    amendments: tuple[Amendment, ...] = ()  # the study's versions, up to this one
     _views: OrderedDict[tuple[date, bool, str | None], View] = field(
         default_factory=OrderedDict, init=False, repr=False
     )
@@ -46,7 +48,9 @@ class Opened:
         key = (min(cut or self.export_date, self.export_date), by_arm, site)
         with self._lock:
             if key not in self._views:
-                self._views[key] = View(self.extract, self.study, key[0], by_arm=by_arm, site=site)
+                self._views[key] = View(
+                    self.extract, self.study, key[0], by_arm=by_arm, site=site, amendments=self.amendments
+                )
                 if len(self._views) > _VIEWS_KEPT:
                     self._views.popitem(last=False)
             self._views.move_to_end(key)

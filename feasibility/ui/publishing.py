@@ -1,4 +1,4 @@
-"""What happens once an upload has been read."""
+"""What happens once an upload has been read, or a study has been edited."""
 
 from datetime import date
 
@@ -6,11 +6,57 @@ import streamlit as st
 
 from feasibility.study.study import Study
 from feasibility.trial.extract import Extract
+from feasibility.ui import access, tab
 from feasibility.ui.opened import Opened
+
+_OFFERED = "upload_offered"
 
 
 def offer(extract: Extract, study: Study, export_date: date) -> None:
-    """Draw the last step of the upload page."""
-    if st.button("Show this extract", type="primary"):
-        st.session_state["uploaded"] = Opened(f"upload:{extract.checksum}:{id(study)}", extract, study, export_date)
+    """Draw the last step of the upload page. A study that differs from the saved one is saved with the extract."""
+    access.require("upload")
+    key = f"upload:{extract.checksum}:{export_date}:{hash(study.model_dump_json())}"
+    upload = st.session_state.get(_OFFERED)
+    if upload is None or upload.key != key:
+        if upload is None or upload.extract.checksum != extract.checksum:
+            access.record("uploaded", f"{', '.join(name for name, _ in extract.files)}; checksum {extract.checksum}")
+        upload = st.session_state[_OFFERED] = Opened(key, extract, study, export_date)
+    if access.has_store():
+        from feasibility.ui.hosting import preview
+
+        preview.offer(upload)
+    elif st.button("Show this extract", type="primary"):
+        tab.show(upload)
         st.switch_page("pages/monitoring/overview.py")
+
+
+def needs_reason(study: Study) -> bool:
+    """Whether `save_study` will want one: not for a mapping alone, nor before the first extract."""
+    if not access.has_store():
+        return False
+    from feasibility.ui.hosting import stored
+
+    return stored.needs_reason(study)
+
+
+def save_study(study: Study, reason: str = "", *, edited: Study | None = None) -> str:
+    """Gives a sentence that says what was done. `edited` is the study that the change was made to."""
+    access.require("upload")
+    if not access.has_store():
+        return tab.save_study(study, reason)
+    from feasibility.ui.hosting import stored
+
+    return stored.save_study(study, reason, edited)
+
+
+def may_create_trial() -> bool:
+    return not access.has_store() or access.rights().create_trials
+
+
+def create_trial(study: Study) -> str:
+    """It becomes the open trial at the next run. Gives a sentence that says what was done."""
+    if not access.has_store():
+        return tab.start(study)
+    from feasibility.ui.hosting import stored
+
+    return stored.create_trial(study)

@@ -15,6 +15,7 @@ from feasibility.intake.read import read_extract
 from feasibility.store import audit, extracts, packing, schema, trials, versions
 from feasibility.store.database import Store, StoreError
 from feasibility.store.people import OWNER, Refused
+from feasibility.study import amendments
 from feasibility.study.files import built_in
 from tests.store.samples import CUT, STUDY, assert_same, edited, publish, sample, table
 
@@ -81,7 +82,7 @@ def test_a_study_edited_from_a_stale_version_is_refused(store, trial):
     ],
 )
 def test_a_later_study_shows_an_extract_only_if_it_would_have_read_it_alike(old, new, can_show):
-    assert versions.can_show(edited(old, new), STUDY) is can_show
+    assert amendments.can_show(edited(old, new), STUDY) is can_show
 
 
 def test_a_retracted_extract_is_listed_but_closed_to_viewers(store, trial, person):

@@ -28,21 +28,25 @@ def current() -> Session | None:
 
 def admit() -> Session | None:
     """Once a run. Whatever the tab holds from an earlier session is dropped."""
-    if st.session_state.pop(_LEAVING, False):
-        _leave()
-    session = current()
-    if st.session_state.get(_LAST) not in (None, session and session.id):
+    session = None if {_ARRIVING, _LEAVING} & set(st.session_state) else current()
+    if st.session_state.get(_LAST) not in (None, session and session.id) and _LEAVING not in st.session_state:
         st.session_state.clear()
         st.session_state[ENDED] = True
-    if session is None and st.user.get("is_logged_in") and _ARRIVING not in st.session_state:
-        _from_provider()
-    if ticket := st.session_state.get(_ARRIVING):
-        _swap_for_cookie(ticket)
     if session:
         st.session_state[_LAST] = session.id
         sessions.keep_alive(mode.store(), session)
         files.allow_uploads()
     return session
+
+
+def carry_on() -> None:
+    """Finish signing in or out, if either is under way, which ends the run."""
+    if _LEAVING in st.session_state:
+        _leave()
+    if ticket := st.session_state.get(_ARRIVING):
+        _swap_for_cookie(ticket)
+    if st.user.get("is_logged_in"):
+        _from_provider()
 
 
 def begin(session: Session) -> None:

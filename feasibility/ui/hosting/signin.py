@@ -4,27 +4,22 @@ import streamlit as st
 
 from feasibility.errors import InputError
 from feasibility.store import accounts, passwords
-from feasibility.store.sessions import Session
 from feasibility.ui.hosting import identity, mode
 from feasibility.ui.hosting.forms import explained, new_password, problem
+from feasibility.ui.page import heading
 
 
-def gate() -> Session:
-    """The session of whoever is here. Anyone else gets a form, and the script stops."""
-    token = st.query_params.get(passwords.LINK_PARAMETER)
-    session = identity.admit()
-    if session and not token:
-        return session
+def show() -> None:
+    identity.carry_on()
     with st.container(horizontal_alignment="center"), st.container(width=440):
-        if token:
+        if (token := st.query_params.get(passwords.LINK_PARAMETER)) is not None:
             _set_password(token)
         else:
             _sign_in()
-    st.stop()
 
 
 def _sign_in() -> None:
-    st.header("Sign in to Feasibility", anchor=False)
+    heading("Sign in to Feasibility")
     if not accounts.any_exist(mode.store()):
         st.info(
             "Nobody can sign in yet. Whoever runs this server makes the first administrator at its command line, "
@@ -41,7 +36,7 @@ def _sign_in() -> None:
         password = st.text_input("Password", type="password", autocomplete="current-password")
         submitted = st.form_submit_button("Sign in", type="primary", width="stretch")
     if submitted:
-        with explained():
+        with explained(told_why=False):
             if not (email and password):
                 raise InputError("Type your email and your password.")
             _begin(email, password)
@@ -60,8 +55,8 @@ def _institutions() -> None:
 
 
 def _set_password(token: str) -> None:
-    st.header("Choose a password", anchor=False)
-    with explained():
+    heading("Choose a password")
+    with explained(told_why=False):
         email = passwords.invited(mode.store(), token).email
         with st.form("set_password"):
             st.text_input("Email", email, disabled=True, autocomplete="username")

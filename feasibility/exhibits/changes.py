@@ -1,0 +1,116 @@
+"""What changed between two extracts, and between versions of the study, as sentences and rows."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from feasibility.analyses.changes import Changes, Move
+from feasibility.analyses.edits import Edit
+from feasibility.exhibits import words, zones
+from feasibility.exhibits.kinds import Table
+from feasibility.exhibits.view import View, exhibit
+from feasibility.study.amendments import Amendment
+from feasibility.study.layout import Column, TableLayout, layout
+from feasibility.study.study import Study
+
+EDIT_COLUMNS = ("Table", "Participant", "Row", "What", "Was", "Now")
+VERSION_COLUMNS = ("Version", "Date", "By", "Reason", "What changed")
+_NAMED = 12
+HIDDEN = "Not shown"
+
+
+def _who(people: Sequence[str]) -> str:
+    rest = [f"{words.number(len(people) - _NAMED)} more"] if len(people) > _NAMED else []
+    return f"{words.people(len(people))} ({words.listed([*people[:_NAMED], *rest])})"
+
+
+def concerns(changes: Changes, study: Study) -> Iterator[str]:
+    """What should not happen from one week to the next."""
+    plans = layout(study)
+    if changes.reallocated:
+        yield f"The allocation has changed for {_who(changes.reallocated)}. Check it against the randomisation list."
+    if changes.gone:
+        yield f"No longer in the extract: {_who(changes.gone)}."
+    if changes.lost_tables:
+        yield f"No longer supplied: {words.listed(plans[name].label.lower() for name in changes.lost_tables)}."
+    for name, count in Counter(table for table, _ in changes.lost_columns).items():
+        labels = [plans[name].columns[column].label for table, column in changes.lost_columns if table == name]
+        rest = f", and {count - _NAMED} more" if count > _NAMED else ""
+        yield f"No longer supplied in {plans[name].label.lower()}: {'; '.join(labels[:_NAMED])}{rest}."
+
+
+def news(changes: Changes, moves: Iterable[Move], study: Study) -> Iterator[str]:
+    plans = layout(study)
+    yield f"Added: {_who(changes.added)}." if changes.added else "Nobody has been added."
+    if rows := {plans[name].label.lower(): n for name, n in changes.new_rows.items() if name != "participants"}:
+        yield f"New rows: {words.listed(f'{words.number(n)} in {label}' for label, n in rows.items())}."
+    if changes.withdrew_data:
+        yield f"Withdrew all data: {_who(changes.withdrew_data)}. That holds in earlier extracts too."
+    removed = sum(edit.column is None for edit in changes.edits)
+    edited = len(changes.edits) - removed
+    values = words.plural(edited, "past value has", "past values have") if edited else "No past value has"
+    yield f"{values} been edited."
+    if removed:
+        yield f"{words.plural(removed, 'row has', 'rows have')} been removed."
+    moved = [_move(move, study) for move in moves]
+    yield from moved or (["No criterion has changed zone."] if study.criteria else [])
+
+
+def _move(move: Move, study: Study) -> str:
+    criterion = study.criteria[move.criterion]
+    was, now = (zones.zone_text(stats).lower() for stats in (move.before, move.after))
+    figure = "" if move.after["zone"] == "pending" else f", at {zones.figure_text(criterion, move.after)}"
+    redefined = " The criterion itself has changed too." if move.redefined else ""
+    return f"{criterion.label}: was {was}, now {now}{figure}.{redefined}"
+
+
+def edit_rows(edits: Iterable[Edit], study: Study, *, blinded: bool) -> Iterator[tuple[str, ...]]:
+    plans = layout(study)
+    for edit in edits:
+        plan = plans[edit.table]
+        row = ", ".join(_key(plan.columns[name], value) for name, value in edit.key)
+        reveals = edit.reveals_allocation or bool(edit.column and plan.columns[edit.column].reveals_arm)
+        who = HIDDEN if blinded and reveals else edit.participant_id
+        yield (plan.label, who, row, *_change(edit, plan))
+
+
+def _change(edit: Edit, plan: TableLayout) -> tuple[str, str, str]:
+    if edit.column is None:
+        return "The whole row", "", "Removed"
+    column = plan.columns[edit.column]
+    return column.label, _value(column, edit.before), _value(column, edit.after)
+
+
+def _key(column: Column, value: Any) -> str:
+    return f"{column.label} {_value(column, value)}" if column.kind == "number" else _value(column, value)
+
+
+def _value(column: Column, value: Any) -> str:
+    if pd.isna(value):
+        return "Blank"
+    if isinstance(value, date):
+        return words.day(value)
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return dict(column.choices).get(value, value) if isinstance(value, str) else "Yes" if value else "No"
+
+
+@exhibit
+def study_versions(view: View) -> Table | None:
+    if not view.amendments:
+        return None
+    note = f"These figures are worked out under version {view.amendments[-1].version}."
+    rows = version_rows(view.amendments)
+    title = "Versions of the study, and why it changed"
+    return view.table("study-versions", title, VERSION_COLUMNS, rows, note, text_columns=len(VERSION_COLUMNS))
+
+
+def version_rows(amendments: Sequence[Amendment]) -> list[tuple[str, ...]]:
+    """The newest is first."""
+    return [
+        (str(one.version), words.day(one.day), one.author, one.reason, " ".join(one.differences))
+        for one in reversed(amendments)
+    ]

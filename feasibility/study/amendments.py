@@ -1,0 +1,92 @@
+"""How one version of a study differs from the one before."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+from feasibility.study.layout import Column, layout
+from feasibility.study.study import Study
+
+_PERCENTAGES = ("red_below", "green_above", "red_above", "green_below")
+
+
+@dataclass(frozen=True)
+class Amendment:
+    version: int
+    day: date
+    author: str
+    reason: str
+    differences: tuple[str, ...]
+
+
+def is_same(one: Study, other: Study) -> bool:
+    """Unlike equality of the models, this notices a change of order."""
+    return one.model_dump_json() == other.model_dump_json()
+
+
+def is_only_mapping(old: Study, new: Study) -> bool:
+    return is_same(old.model_copy(update={"source": new.source}), new)
+
+
+def can_show(later: Study, read_under: Study) -> bool:
+    """Whether an extract read under one study holds just what a later study would have read from the same files."""
+    before = {(t.name, name): _reading(c) for t in layout(read_under).values() for name, c in t.columns.items()}
+    same_mapping = later.source.model_dump(exclude={"seen"}) == read_under.source.model_dump(exclude={"seen"})
+    return same_mapping and all(
+        _reading(column) == before.get((table.name, name))
+        for table in layout(later).values()
+        for name, column in table.columns.items()
+    )
+
+
+def _reading(column: Column) -> Column:
+    codes = tuple(sorted((code, "") for code, _ in column.choices))
+    return replace(column, label="", analysed=False, usual_range=None, choices=codes)
+
+
+def differences(old: Study, new: Study) -> tuple[str, ...]:
+    before, after = (study.model_dump(by_alias=True, exclude={"source"}) for study in (old, new))
+    found = list(_between(before, after, ()))
+    if old.source != new.source:
+        found.append("How the export is read has changed.")
+    return tuple(found)
+
+
+def _between(old: dict, new: dict, place: tuple[str, ...]) -> Iterator[str]:
+    if list(old) != list(new) and set(old) == set(new):
+        yield f"{', '.join(place)}: reordered."
+    for key in {**old, **new}:
+        before, after = old.get(key), new.get(key)
+        part = after if isinstance(after, dict) else before
+        label = part.get("label") if isinstance(part, dict) else None
+        name = f"“{label}”" if isinstance(label, str) and label else str(key).replace("_", " ")
+        inside = (*place, name if place else name.capitalize())
+        if isinstance(before, dict) and isinstance(after, dict):
+            yield from _between(before, after, inside)
+        elif isinstance(part, dict):
+            yield f"{', '.join(inside)}: {'removed' if after is None else 'added'}."
+        elif before != after:
+            was, now = (_said(side.get(key), _unit(key, side)) for side in (old, new))
+            yield f"{', '.join(inside)}: was {was}, now {now}."
+
+
+def _unit(key: str, part: dict) -> str:
+    return "%" if key in _PERCENTAGES and part.get("measure") not in ("rate", "count") else ""
+
+
+def _said(value: Any, unit: str = "") -> str:
+    match value:
+        case None | "" | () | []:
+            return "not set"
+        case bool():
+            return "yes" if value else "no"
+        case int() | float():
+            return f"{value:.12g}{unit}"
+        case date():
+            return f"{value.day} {value:%b %Y}"
+        case dict():
+            return _said([inner for inner in value.values() if inner is not None])
+        case list() | tuple():
+            return f"({', '.join(map(_said, value))})"
+    return f"“{value}”"

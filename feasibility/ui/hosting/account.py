@@ -1,0 +1,30 @@
+"""A person's own rights and password."""
+
+import streamlit as st
+
+from feasibility.store import accounts, passwords
+from feasibility.store.people import Grant
+from feasibility.ui.frame import say
+from feasibility.ui.hosting import identity, mode, visit
+from feasibility.ui.hosting.forms import explained, listing, new_password
+
+
+def show() -> None:
+    here = visit.here()
+    person = here.person
+    say(f"You are signed in as {person.name} ({person.email}).")
+    if person.administrator:
+        say("You administer the whole service.")
+    if here.trials:
+        rows = ((t.name, accounts.in_words(person.grants.get(t.slug, Grant())).capitalize()) for t in here.trials)
+        listing("Your rights", ("Trial", "Your role"), rows)
+    if not person.has_password:
+        return
+    with st.form("password", width=440):
+        old = st.text_input("Current password", type="password", autocomplete="current-password")
+        new = new_password()
+        if st.form_submit_button("Change password and sign out"):
+            with explained():
+                passwords.change(mode.store(), person, old, new())
+                identity.leave()
+                st.rerun()

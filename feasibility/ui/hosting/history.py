@@ -1,0 +1,129 @@
+"""Every extract and study version of the open trial; retraction; and the release of results by arm."""
+
+import streamlit as st
+
+from feasibility.errors import InputError
+from feasibility.exhibits import changes, words
+from feasibility.store import extracts, trials, versions
+from feasibility.store.extracts import Published
+from feasibility.store.trials import StoredTrial
+from feasibility.ui.frame import say
+from feasibility.ui.hosting import comparison, mode, shelf, visit
+from feasibility.ui.hosting.forms import done, explained, listing, moment, paged, problem
+from feasibility.ui.hosting.visit import Visit
+from feasibility.ui.plain import plain
+
+_COLUMNS = ("Extract", "Data to", "Participants", "Published", "By", "Study version", "Status")
+
+
+def show() -> None:
+    here = visit.here()
+    if not (here.trial and here.is_at_least("viewer")):
+        say("There is no history yet. It starts when an extract is published.")
+        return
+    of_extracts, of_versions, of_release = st.tabs(["Extracts", "Study versions", "Release by arm"])
+    with of_extracts:
+        _extracts(here)
+    with of_versions:
+        listing("Study versions", changes.VERSION_COLUMNS, changes.version_rows(versions.amendments(here.versions)))
+        if (latest := here.latest) and here.newest_version(latest) is not here.versions[-1]:
+            say("The newest version changes what is read from the export, so it applies from the next upload.")
+    with of_release:
+        _release(here, here.trial)
+
+
+def _extracts(here: Visit) -> None:
+    if not here.history:
+        say("No extract has been published yet.")
+        return
+    may_open = {one.number: one for one in here.history if not one.retracted_at or here.is_at_least("manager")}
+    if may_open:
+        with st.container(border=True):
+            _one(here, may_open)
+    rows = (
+        (
+            str(one.number),
+            words.day(one.cut),
+            words.number(one.row_counts["participants"]),
+            moment(one.published_at),
+            one.published_by,
+            str(one.study_version),
+            _status(here, one),
+        )
+        for one in paged(here.history, "history_page")
+    )
+    listing("Published extracts", _COLUMNS, rows)
+
+
+def _status(here: Visit, one: Published) -> str:
+    if one.retracted_at:
+        return f"Retracted on {words.day(one.retracted_at)} by {one.retracted_by}: {one.retraction_reason}"
+    return "Latest" if one is here.latest else ""
+
+
+def _one(here: Visit, may_open: dict[int, Published]) -> None:
+    def named(number: int) -> str:
+        one = may_open[number]
+        return f"{number}: data to {words.day(one.cut)}{' (retracted)' if one.retracted_at else ''}"
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = may_open[st.selectbox("Extract", may_open, format_func=named, width=290)]
+        able = [version.number for version in versions.able_to_show(here.versions, chosen.study_version)]
+        version = able[0]
+        if len(able) > 1:
+            labels = {version: f"{version}, as published"}
+            version = st.selectbox("Study version", able, format_func=lambda n: labels.get(n, str(n)), width=170)
+        if st.button("Open", type="primary"):
+            visit.choose(chosen.trial, chosen.number, version)
+            st.switch_page("pages/monitoring/overview.py")
+        if here.is_at_least("manager") and not chosen.retracted_at:
+            _retract(here, chosen)
+    if here.is_at_least("manager"):
+        _details(here, chosen)
+
+
+def _retract(here: Visit, chosen: Published) -> None:
+    with st.popover("Retract", key=f"retract-{chosen.number}"), st.form(f"retraction-{chosen.number}", border=False):
+        say(f"Viewers will no longer be able to open extract {chosen.number}. This cannot be undone.")
+        reason = st.text_input("Reason for retracting")
+        if st.form_submit_button(f"Retract extract {chosen.number}", type="primary"):
+            with explained():
+                extracts.retract(mode.store(), here.person, chosen.trial, chosen.number, reason)
+                visit.choose(chosen.trial)
+                done(f"Extract {chosen.number} is retracted.")
+
+
+def _details(here: Visit, chosen: Published) -> None:
+    if before := here.before(chosen):
+        section = st.expander(f"What changed since extract {before.number}", key="history_changes", on_change="rerun")
+        if section.open:
+            with section:
+                old, new = (shelf.take(here, one, here.versions[one.study_version - 1]) for one in (before, chosen))
+                comparison.show(old, new, blinded=not here.is_at_least("statistician"))
+    with st.expander("Its original files"):
+        listing("Original files", ("File", "SHA-256 checksum"), chosen.files)
+
+
+def _release(here: Visit, trial: StoredTrial) -> None:
+    if trial.released_at:
+        say(f"{trial.released_by} released the results by arm on {words.day(trial.released_at)}.")
+        say("Everyone with a role in this trial can switch on the closed view.")
+    else:
+        say("Results by arm are closed. Only the trial's statistician sees them, and can release them at its end.")
+    if not here.is_at_least("statistician"):
+        return
+    releasing = trial.released_at is None
+    locked = here.versions[-1].study.locked
+    if releasing and not (locked and here.latest and here.latest.cut >= locked):
+        problem(
+            "The latest extract is not from a locked database, so this would unblind a trial that is still running."
+        )
+    with st.form("release", width=560):
+        reason = st.text_input("Reason", help="Such as the decision, and who made it. It goes in the audit trail.")
+        name = st.text_input(f"Type {plain(trial.name)} to confirm") if releasing else trial.name
+        if st.form_submit_button("Release results by arm" if releasing else "Close results by arm again"):
+            with explained():
+                if name.strip().casefold() != trial.name.strip().casefold():
+                    raise InputError(f"Type the trial's name, {trial.name}. What has been seen cannot be unseen.")
+                trials.set_released(mode.store(), here.person, trial.slug, releasing, reason)
+                done("Results by arm are released." if releasing else "Results by arm are closed again.")

@@ -1,0 +1,128 @@
+"""Adding people, giving them rights and making their links."""
+
+from urllib.parse import urlsplit
+
+import streamlit as st
+
+from feasibility.errors import InputError
+from feasibility.store import accounts
+from feasibility.store.passwords import Link
+from feasibility.store.people import ROLES, Grant, Person, Role
+from feasibility.ui.frame import say
+from feasibility.ui.hosting import mode, visit
+from feasibility.ui.hosting.forms import done, explained, listing, moment, paged
+from feasibility.ui.hosting.visit import Visit
+from feasibility.ui.plain import plain
+
+_LINK = "link_to_pass_on"
+_ROLES = {
+    "viewer": "Pooled results",
+    "manager": "Also uploads, queries and participant lists",
+    "statistician": "Also results by arm and participant-level downloads",
+    "none": "No data",
+}
+
+
+def show() -> None:
+    here = visit.here()
+    trial = here.trial.slug if here.trial else None
+    everyone = accounts.listed(mode.store(), here.person, None if here.person.administrator else trial)
+    if link := st.session_state.pop(_LINK, None):
+        _pass_on(link)
+    rights = f"Rights in {here.trial.name}" if here.trial else "Rights"
+    rows = (_row(person, trial) for person in paged(everyone, "people_page"))
+    listing("People", ("Name", "Email", rights, "Last signed in"), rows)
+    adding, changing = st.columns(2)
+    with adding, st.container(border=True):
+        _add(here, trial)
+    with changing, st.container(border=True):
+        _change(here, trial, {person.email: person for person in everyone})
+
+
+def _row(person: Person, trial: str | None) -> tuple[str, ...]:
+    grant = person.grants.get(trial or "", Grant())
+    rights = accounts.in_words(grant).capitalize() if grant != Grant() else "No role"
+    rights += "; administers the whole service" if person.administrator else ""
+    return person.name, person.email, rights, moment(person.signed_in_at) if person.signed_in_at else "Not yet"
+
+
+def _pass_on(link: Link) -> None:
+    page = urlsplit(st.context.url or "")
+    with st.container(border=True):
+        say(
+            f"Pass this link to {link.email}, and to nobody else. It sets their password, works once, and expires on "
+            f"{link.expiry}. It is not shown again."
+        )
+        dashboard = f"{page.scheme}://{page.netloc}{page.path.rpartition('/')[0]}"
+        st.code(link.at(dashboard), language=None, wrap_lines=True)
+
+
+def _grant(key: str, now: Grant) -> Grant:
+    names = list(_ROLES)
+    chosen = st.radio(
+        "Role",
+        names,
+        names.index(now.role or "none"),
+        format_func=lambda name: "No role" if name == "none" else name.capitalize(),
+        captions=list(_ROLES.values()),
+        key=f"role-{key}",
+    )
+    role: Role | None = next((role for role in ROLES if role == chosen), None)
+    return Grant(role, st.checkbox("Administers this trial's people", now.administers, key=f"administers-{key}"))
+
+
+def _add(here: Visit, trial: str | None) -> None:
+    st.markdown("**Add a person**")
+    added = st.session_state.get("people_added", 0)  # a new form for each, so that only success empties it
+    with st.form(f"add-{added}", border=False):
+        name, email = st.text_input("Name", key=f"name-{added}"), st.text_input("Email", key=f"email-{added}")
+        grant = _grant(f"new-{added}", Grant("viewer")) if trial else Grant()
+        if not st.form_submit_button("Add", type="primary"):
+            return
+    with explained():
+        if grant == Grant() and not here.person.administrator:
+            raise InputError("Give them a role, or make them an administrator of this trial.")
+        link = st.session_state[_LINK] = accounts.invite(mode.store(), here.person, email, name, trial, grant)
+        st.session_state["people_added"] = added + 1
+        done(f"{email} is added." if link else f"{email} already had an account, and now has these rights.")
+
+
+def _change(here: Visit, trial: str | None, everyone: dict[str, Person]) -> None:
+    st.markdown("**Change a person**")
+    email = st.selectbox(
+        "Person", everyone, None, lambda email: f"{everyone[email].name} ({email})", placeholder="Choose someone"
+    )
+    if email not in everyone:
+        return
+    store, person = mode.store(), everyone[email]
+    now = person.grants.get(trial or "", Grant())
+    key = f"{trial}-{email}-{now}-{person.administrator}"
+    with st.form(f"change-{key}", border=False):
+        grant = _grant(key, now) if trial else now
+        whole = person.administrator
+        if here.person.administrator:
+            whole = st.checkbox("Administers the whole service", whole, key=f"whole-{key}")
+        saving = st.form_submit_button("Save rights")
+    with st.container(horizontal=True):
+        kind = "reset link" if person.has_password else "new invitation"
+        linking = accounts.may_reset(here.person, person) and st.button(f"Make a {kind}")
+        removing = here.person.administrator and _confirm_removal(person)
+    with explained():
+        if saving:
+            if trial:
+                accounts.set_grant(store, here.person, email, trial, grant)
+            if whole != person.administrator:
+                accounts.set_administrator(store, here.person, email, whole)
+            done(f"The rights of {person.name} are saved.")
+        if linking:
+            st.session_state[_LINK] = accounts.new_link(store, here.person, email)
+            done("Any earlier link no longer works.")
+        if removing:
+            accounts.remove(store, here.person, email)
+            done(f"{person.name} is removed, and signed out.")
+
+
+def _confirm_removal(person: Person) -> bool:
+    with st.popover("Remove", key=f"remove-{person.email}"):
+        say("This ends their account and their rights in every trial. The audit trail keeps what they did.")
+        return st.button(f"Remove {plain(person.name)}", type="primary")

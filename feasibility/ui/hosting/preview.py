@@ -1,0 +1,132 @@
+"""The last step of an upload: what publishing it would change, and the button that does."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+import streamlit as st
+
+from feasibility.exhibits import overview, words
+from feasibility.store import extracts, packing, withdrawals
+from feasibility.store.extracts import Published
+from feasibility.store.redaction import withdrawn_in
+from feasibility.store.withdrawals import Withdrawal
+from feasibility.study.amendments import differences, is_same
+from feasibility.study.layout import layout
+from feasibility.ui.frame import say
+from feasibility.ui.hosting import comparison, mode, shelf, stored, visit
+from feasibility.ui.hosting.forms import done, explained, problem
+from feasibility.ui.hosting.visit import Visit
+from feasibility.ui.opened import Opened
+from feasibility.ui.plain import plain
+
+_SEEN = "revision_previewed"
+_OVERVIEW = "pages/monitoring/overview.py"
+
+
+def offer(upload: Opened) -> None:
+    here = _destination(visit.here(), upload.study.name)
+    st.subheader("Preview", anchor=False)
+    if here is None or here.trial is None:
+        _offer_first(upload)
+        return
+    in_force = withdrawals.listed(mode.store(), here.person, here.trial.slug)
+    left = extracts.with_withdrawals(upload.extract, upload.study, in_force)
+    shown = upload if left is upload.extract else replace(upload, extract=left, key=f"{upload.key}:less")
+    say(f"The committee will read: {overview.headline(shown.view()).paragraphs[0]}")
+    warnings = [*_warnings(upload, here), *_lapsed(upload, in_force)]
+    for warning in warnings:
+        problem(warning)
+    doubtful = _compare(here, shown) or bool(warnings)
+    reason = _reason(here, upload)
+    sure = not doubtful or st.checkbox("I have read the warnings, and this is the right extract", key=upload.key)
+    # The click arrives with the next run, by when the store may have moved on: it stands for what was on the screen.
+    seen = st.session_state.get(_SEEN, -1)
+    st.session_state[_SEEN] = here.trial.revision
+    if st.button(f"Publish to {plain(here.trial.name)}", type="primary", disabled=not sure):
+        with explained():
+            parts = (here.trial.slug, upload.extract, upload.study, upload.export_date)
+            _published(extracts.publish(mode.store(), here.person, *parts, seen=seen, reason=reason))
+
+
+def _destination(here: Visit, name: str) -> Visit | None:
+    """The open trial, unless the upload's study has another name. None stands for a new trial."""
+    if here.trial and here.trial.name.casefold() == name.casefold():
+        return here
+    managed = [trial for trial in here.trials if here.person.is_at_least("manager", trial.slug)]
+    if named := next((trial for trial in managed if trial.name.casefold() == name.casefold()), None):
+        return visit.look(here.person, named.slug)
+    if here.trial is None or not here.person.administrator:
+        return here
+    choices = (f"A new trial, {plain(name)}", f"{plain(here.trial.name)}, under a new name")
+    return None if st.radio("This extract belongs to", choices) == choices[0] else here
+
+
+def _offer_first(upload: Opened) -> None:
+    say(
+        f"The committee will read: {overview.headline(upload.view()).paragraphs[0]}",
+        f"This will be the first extract of {upload.study.name}.",
+    )
+    if st.button(f"Publish to {plain(upload.study.name)}", type="primary"):
+        with explained():
+            parts = (upload.extract, upload.study, upload.export_date)
+            _published(extracts.publish_first(mode.store(), visit.here().person, *parts))
+
+
+def _compare(here: Visit, upload: Opened) -> bool:
+    if (latest := here.latest) is None:
+        say("There is no earlier extract to compare it with.")
+        return False
+    st.markdown(f"**Since extract {latest.number}, with data to {words.day(latest.cut)}**")
+    old = shelf.take(here, latest, here.newest_version(latest))
+    return comparison.show(old, upload, blinded=not here.is_at_least("statistician"))
+
+
+def _reason(here: Visit, upload: Opened) -> str:
+    current = here.versions[-1]
+    if is_same(current.study, upload.study):
+        return ""
+    if unasked := stored.unasked_reason(here, upload.study):
+        return unasked
+    st.markdown(f"**The study differs from version {current.number}**")
+    say(*differences(current.study, upload.study))
+    return st.text_input("Reason for the change", help="The committee sees it on the progression page.")
+
+
+def _warnings(upload: Opened, here: Visit) -> Iterator[str]:
+    fingerprint = packing.fingerprint(upload.extract)
+    if same := next((one for one in here.history if one.fingerprint == fingerprint), None):
+        retracted = " and then retracted" if same.retracted_at else ""
+        yield (
+            f"Its data is identical to extract {same.number}, published on {words.day(same.published_at)}{retracted}. "
+            "Check that it is this week's export."
+        )
+    if (latest := here.latest) is None:
+        return
+    if upload.export_date < latest.cut:
+        yield (
+            f"It is older than the latest extract: its data runs to {words.day(upload.export_date)}, and that one's to "
+            f"{words.day(latest.cut)}. Publishing it would take the dashboard back in time."
+        )
+    rows, plans = {name: len(table) for name, table in upload.extract.tables.items()}, layout(upload.study)
+    if fewer := [
+        f"{plans[name].label.lower()} {words.number(rows.get(name, 0))}, down from {words.number(count)}"
+        for name, count in latest.row_counts.items()
+        if name in plans and rows.get(name, 0) < count
+    ]:
+        yield f"It is smaller than the latest extract. Rows: {'; '.join(fewer)}. Was the export filtered?"
+
+
+def _lapsed(upload: Opened, in_force: list[Withdrawal]) -> Iterator[str]:
+    present = set(upload.extract.tables["participants"]["participant_id"])
+    unsaid = present - set(withdrawn_in(upload.extract, date.today()))
+    if people := [one.participant for one in in_force if one.participant in unsaid]:
+        yield (
+            f"It does not say that {words.listed(people)} withdrew all data, as an earlier extract did. That still "
+            "holds. If it was a mistake, publish this and then cancel it under Withdrawals."
+        )
+
+
+def _published(published: Published) -> None:
+    visit.choose(published.trial)
+    done(f"Extract {published.number} is published, with data to {words.day(published.cut)}.", _OVERVIEW)

@@ -1,0 +1,121 @@
+"""What `access` and `publishing` do when there is a store."""
+
+from collections.abc import Callable
+from typing import Any
+
+from feasibility.errors import InputError
+from feasibility.store import audit, trials, versions
+from feasibility.store.people import OWNER
+from feasibility.study.amendments import is_only_mapping, is_same
+from feasibility.study.study import Study
+from feasibility.ui.hosting import mode, shelf, visit
+from feasibility.ui.opened import Opened
+from feasibility.ui.rights import Rights
+
+
+def rights() -> Rights:
+    here = visit.here()
+    is_owner = here.person is OWNER
+    manages = is_owner or here.is_at_least("manager")
+    return Rights(
+        by_arm=is_owner or bool(here.trial and here.trial.shows_arms_to(here.person)),
+        upload=manages,
+        participants=manages,
+        participant_data=is_owner or here.is_at_least("statistician"),
+        history=is_owner or here.is_at_least("viewer"),
+        withdrawals=bool(here.trial) and (manages or here.administers),
+        administer=here.administers,
+        manage_people=here.administers and not is_owner,
+        create_trials=here.person.administrator,
+        account=not is_owner,
+    )
+
+
+def on_examples() -> bool:
+    here = visit.here()
+    return here.person is OWNER and here.trial is None
+
+
+def opened() -> Opened | None:
+    here = visit.here()
+    return shelf.take(here, here.shown, here.version) if here.shown and here.version else None
+
+
+def study() -> Study | None:
+    return known[-1].study if (known := visit.here().versions) else None
+
+
+def trial_key() -> str:
+    here = visit.here()
+    return f"stored:{here.trial and here.trial.slug}:{len(here.history)}"
+
+
+def why_nothing_is_open() -> tuple[str, str]:
+    """A heading, and what to do."""
+    here = visit.here()
+    if here.trial is None:
+        first = "There is no trial yet. Create one under Trials, then add its people."
+        return (
+            "Feasibility",
+            first if here.person.administrator else "You have no role in any trial. Ask an administrator.",
+        )
+    if not here.is_at_least("viewer"):
+        return here.trial.name, "You administer this trial, which shows you none of its data. Roles are under People."
+    remedy = "Upload the trial's export to start." if here.is_at_least("manager") else "Its manager will publish one."
+    return here.trial.name, f"This trial has no published extract. {remedy}"
+
+
+def recorder(action: str, detail: str) -> Callable[[], None]:
+    here, store = visit.here(), mode.store()
+    if here.shown and not here.is_current:
+        detail = f"{detail} (extract {here.shown.number})"
+    return lambda: audit.record(store, here.person, action, detail, here.trial.slug if here.trial else None)
+
+
+def saved(name: str, closed: bool) -> Any:
+    here = visit.here()
+    return trials.saved(mode.store(), here.person, here.trial.slug, name, closed=closed) if here.trial else None
+
+
+def save(name: str, value: Any, closed: bool) -> bool:
+    """False if this person may not change it for everyone."""
+    here = visit.here()
+    if not (here.trial and here.is_at_least("statistician" if closed else "manager")):
+        return False
+    if value != saved(name, closed):
+        trials.save(mode.store(), here.person, here.trial.slug, name, value, closed=closed)
+    return True
+
+
+def create_trial(new: Study) -> str:
+    visit.choose(trials.create(mode.store(), visit.here().person, new, "manager"))
+    return f"{new.name} is created. Upload its export to start."
+
+
+def save_study(new: Study, reason: str, edited: Study | None) -> str:
+    here = visit.here()
+    if here.trial is None:
+        return create_trial(new)
+    current = here.versions[-1]
+    if edited and not is_same(edited, current.study):
+        raise InputError(f"{current.saved_by} changed the study while you were working. Start again from theirs.")
+    reason = reason.strip() or unasked_reason(here, new)
+    version = versions.save(mode.store(), here.person, here.trial.slug, new, reason, after=current.number)
+    visit.choose(here.trial.slug)
+    if version.number == current.number:
+        return "The study is unchanged."
+    if here.latest and version not in versions.able_to_show([*here.versions, version], here.latest.study_version):
+        return f"Version {version.number} is saved. It changes what is read, so it applies from the next upload."
+    return f"Version {version.number} of the study is saved."
+
+
+def needs_reason(new: Study) -> bool:
+    here = visit.here()
+    return bool(here.versions) and not unasked_reason(here, new)
+
+
+def unasked_reason(here: visit.Visit, new: Study) -> str:
+    """Empty where the change needs a reason from the person making it."""
+    if is_only_mapping(here.versions[-1].study, new):
+        return "The export's mapping was brought up to date."
+    return "" if here.history else "Set up before the first extract."

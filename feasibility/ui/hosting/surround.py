@@ -1,0 +1,76 @@
+"""What surrounds every page when there is a store: the gate, the choice of trial, and any notice."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from feasibility.errors import InputError
+from feasibility.exhibits import words
+from feasibility.store.database import StoreError
+from feasibility.store.passwords import LINK_PARAMETER
+from feasibility.store.people import OWNER
+from feasibility.ui.hosting import forms, identity, mode, visit
+from feasibility.ui.plain import plain
+
+
+@contextmanager
+def store_problems() -> Iterator[None]:
+    """The database's own words may name its host, so they go to the server's log and not to whoever is looking."""
+    try:
+        yield
+    except StoreError as error:
+        logging.getLogger(__name__).error("%s", error)
+        forms.problem("The store cannot be used just now. Try again shortly; the server's log says why.")
+    except InputError as error:
+        forms.problem(str(error))
+
+
+def admit() -> bool:
+    """Whether the visitor is in. An invitation comes first, even for someone who is."""
+    person = OWNER
+    if mode.current() == "hosted":
+        if LINK_PARAMETER in st.query_params or not (session := identity.admit()):
+            return False
+        person = session.person
+    visit.arrive(person)
+    return True
+
+
+def sidebar() -> None:
+    here = visit.here()
+    with st.sidebar:
+        names = {trial.slug: trial.name for trial in here.trials}
+        if here.person is OWNER:
+            names[visit.EXAMPLES] = "Invented examples"
+        if len(names) > 1:
+            st.session_state["open_trial"] = here.trial.slug if here.trial else visit.EXAMPLES
+            st.selectbox("Trial", names, format_func=names.__getitem__, key="open_trial", on_change=_change_trial)
+        if here.person is not OWNER:
+            role = here.trial and here.person.role(here.trial.slug)
+            st.caption(plain(here.person.name + (f", {role}" if role else "")))
+            st.button("Sign out", on_click=identity.sign_out)
+            identity.watch()
+
+
+def notices() -> None:
+    here = visit.here()
+    with st.container(
+        key="notices"
+    ):  # always there, so that a notice does not shift the page's elements and reset them
+        forms.say_done()
+        if here.notice:
+            forms.problem(here.notice)
+        if here.shown and here.version and not here.is_current:
+            state = "has been retracted" if here.shown.retracted_at else "is not what the committee now sees"
+            said = f"Extract {here.shown.number}, published on {words.day(here.shown.published_at)}"
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.info(
+                    f"{said} and shown under study version {here.version.number}, {state}.", icon=":material/history:"
+                )
+                st.button("Back to the latest", on_click=visit.choose, args=(here.shown.trial,))
+
+
+def _change_trial() -> None:
+    visit.choose(st.session_state["open_trial"])

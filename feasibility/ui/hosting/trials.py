@@ -1,0 +1,59 @@
+"""The trials that a deployment holds, and starting another."""
+
+import streamlit as st
+
+from feasibility.errors import InputError
+from feasibility.exhibits import words
+from feasibility.store import trials
+from feasibility.store.people import ROLES
+from feasibility.study.files import built_in, built_in_names, parse_study, study_from, study_keys
+from feasibility.study.study import Study
+from feasibility.ui.frame import say
+from feasibility.ui.hosting import mode, visit
+from feasibility.ui.hosting.forms import done, explained, listing
+
+_OWN_FILE = "A study file of my own"
+_NO_ROLE = "No role"
+
+
+def show() -> None:
+    here = visit.here()
+    rows = [
+        (
+            trial.name,
+            (here.person.role(trial.slug) or _NO_ROLE).capitalize(),
+            f"Released on {words.day(trial.released_at)}" if trial.released_at else "Closed",
+        )
+        for trial in here.trials
+    ]
+    if rows:
+        listing("Trials", ("Trial", "Your role", "Results by arm"), rows)
+    else:
+        say("There is no trial yet. Create one, then add its people.")
+    with st.container(border=True, width=560):
+        st.markdown("**Create a trial**")
+        _create(here)
+
+
+def _create(here: visit.Visit) -> None:
+    built_ins = {built_in(name).name: built_in(name) for name in built_in_names()}
+    start = st.selectbox("Start from", [*built_ins, _OWN_FILE], help="Its manager can change the study afterwards.")
+    file = st.file_uploader("Study file", type="toml", max_upload_size=1) if start == _OWN_FILE else None
+    name = st.text_input("Name", placeholder="As in the study")
+    role = _NO_ROLE
+    if mode.current() == "hosted":
+        roles = [_NO_ROLE, *ROLES]
+        role = st.selectbox("Your own role", roles, roles.index("manager"), str.capitalize)
+    if st.button("Create trial", type="primary"):
+        with explained():
+            if start == _OWN_FILE and file is None:
+                raise InputError("Choose the study file first.")
+            study = _named(parse_study(file.getvalue(), file.name) if file else built_ins[start], name.strip())
+            own = next((known for known in ROLES if known == role), None)
+            visit.choose(trials.create(mode.store(), here.person, study, own))
+            done(f"{study.name} is created.")
+
+
+def _named(study: Study, name: str) -> Study:
+    """Another name makes it another trial, so the title does not carry over."""
+    return study if name in ("", study.name) else study_from(study_keys(study) | {"name": name, "title": ""})

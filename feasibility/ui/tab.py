@@ -1,0 +1,71 @@
+"""What is open without a store: an invented example, or in a demonstration an upload that only this tab holds."""
+
+from dataclasses import replace
+from datetime import date
+from uuid import uuid4
+
+import streamlit as st
+
+from feasibility.study.amendments import Amendment, can_show, differences
+from feasibility.study.files import DEFAULT_STUDY, built_in, built_in_names
+from feasibility.study.study import Study
+from feasibility.ui.opened import Opened, example
+
+_UPLOADED = "uploaded"
+_STUDY = "study_in_tab"
+
+
+def opened() -> Opened:
+    return st.session_state.get(_UPLOADED) or example(_example_name())
+
+
+def study() -> Study:
+    return st.session_state.get(_STUDY) or built_in(_example_name())
+
+
+def show(upload: Opened) -> None:
+    st.session_state.update({_UPLOADED: upload, _STUDY: upload.study})
+
+
+def start(new: Study) -> str:
+    st.session_state[_STUDY] = new
+    return "The study is kept in this tab only, and applies to your next upload."
+
+
+def save_study(new: Study, reason: str) -> str:
+    shown, said = opened(), start(new)
+    if new.name != shown.study.name or not can_show(new, shown.study):
+        return said
+    if shown.is_example:  # its invented dates and sites stay, under whatever the visitor has changed
+        own, plain_keys = shown.study, built_in(_example_name())
+        kept = {key: value for key, value in own if getattr(new, key) == getattr(plain_keys, key)}
+        new = new.model_copy(update=kept | {"invented": True})
+    number = max((one.version for one in shown.amendments), default=1) + 1
+    amendment = Amendment(number, date.today(), "You", reason, differences(shown.study, new))
+    st.session_state[_UPLOADED] = replace(shown, key=uuid4().hex, study=new, amendments=(*shown.amendments, amendment))
+    return "The study is changed in this tab only."
+
+
+def choose() -> None:
+    if _UPLOADED in st.session_state:
+        st.sidebar.caption("What you have uploaded or changed is private to this tab, and is not saved.")
+        st.sidebar.button("Discard it", on_click=_discard)
+        return
+    st.sidebar.selectbox(
+        "Invented example",
+        built_in_names(),
+        format_func=lambda name: built_in(name).name,
+        key="example",
+        bind="query-params",
+        persist_state="session",
+        on_change=_discard,
+    )
+
+
+def _discard() -> None:
+    for key in (_UPLOADED, _STUDY):
+        st.session_state.pop(key, None)
+
+
+def _example_name() -> str:
+    return st.session_state.get("example", DEFAULT_STUDY)

@@ -1,0 +1,75 @@
+"""A hosted trial with one person in each role, and what those people do in a browser."""
+
+from datetime import date
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from feasibility.intake.files import files_at
+from feasibility.intake.read import read_extract
+from feasibility.store import accounts, extracts, passwords, trials
+from feasibility.store.database import Store
+from feasibility.store.people import OWNER, Grant
+from feasibility.study.files import built_in
+
+EXPORT = Path(__file__).parents[1] / "data/mirage/extract"
+STUDY = built_in("mirage")
+PASSWORD = "three unrelated words"
+SERVE = ("feasibility", "serve", "--hosted", "--port", "{port}")
+
+
+def new_store(folder, published=True):
+    store = Store(folder)
+    trial = trials.create(store, OWNER, STUDY)
+    passwords.use_link(store, accounts.first_administrator(store, email("administrator")).token, PASSWORD)
+    for role in ("viewer", "manager", "statistician"):
+        add(store, role, role)
+    if published:
+        publish(store, trial, date(2025, 10, 6))
+    return store
+
+
+def email(name):
+    return f"{name}@example.org"
+
+
+def add(store, name, role):
+    link = accounts.invite(store, OWNER, email(name), f"The {name}", "mirage", Grant(role))
+    passwords.use_link(store, link.token, PASSWORD)
+
+
+def publish(store, trial, cut, study=STUDY):
+    seen = next(one.revision for one in trials.listed(store, OWNER) if one.slug == trial)
+    extracts.publish(store, OWNER, trial, read_extract(files_at([EXPORT]), study), study, cut, seen=seen)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def fill_in(page, name, password=PASSWORD):
+    page.get_by_label("Email").fill(email(name))
+    page.get_by_label("Password", exact=True).fill(password)
+    button(page, "Sign in").click()
+
+
+def sign_in(page, address, name):
+    page.goto(address)
+    fill_in(page, name)
+    expect(button(page, "Sign out")).to_be_visible()
+    return page
+
+
+def open_page(page, name):
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name=name, exact=True).click()
+
+
+def expect_text(page, text):
+    expect(page.get_by_test_id("stMain")).to_contain_text(text)
+
+
+def overhear(page):
+    """Every message that the server sends this browser's pages."""
+    heard = []
+    page.on("websocket", lambda socket: socket.on("framereceived", heard.append))
+    return heard

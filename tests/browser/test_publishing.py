@@ -1,0 +1,90 @@
+"""From the manager's upload to the committee's screen."""
+
+import shutil
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from feasibility.store import audit, extracts
+from feasibility.store.database import Store
+from feasibility.store.people import OWNER
+from tests.browser.hosted import EXPORT, SERVE, button, expect_text, new_store, open_page, sign_in
+
+
+def upload(page, folder, settle):
+    open_page(page, "Upload")
+    expect(page.locator("h1")).to_contain_text("Upload")
+    settle(page)
+    page.locator("input[type=file]").set_input_files(sorted(folder.glob("*.csv")))
+    expect_text(page, "The committee will read")
+    settle(page)
+
+
+def spoilt_export(folder):
+    """One allocation changed, one age edited, and the last deviation gone."""
+    shutil.copytree(EXPORT, folder)
+    people = pd.read_csv(folder / "participants.csv", dtype=str, keep_default_na=False)
+    people.loc[0, "arm"], people.loc[1, "age"] = "TAU", "43"
+    people.to_csv(folder / "participants.csv", index=False)
+    pd.read_csv(folder / "deviations.csv", dtype=str)[:-1].to_csv(folder / "deviations.csv", index=False)
+    return folder
+
+
+def test_a_viewer_sees_what_the_manager_published_after_a_restart(serving, new_page, settle, tmp_path):
+    store = new_store(tmp_path / "store", published=False)
+    with serving(*SERVE, FEASIBILITY_STORE=str(store.place)) as address:
+        manager = sign_in(new_page(), address, "manager")
+        expect_text(manager, "This trial has no published extract")
+        upload(manager, EXPORT, settle)
+        assert extracts.listed(store, OWNER, "mirage") == []
+        button(manager, "Publish to MIRAGE").click()
+        expect_text(manager, "Extract 1 is published")
+        answer = manager.locator(".fz-answer").inner_text()
+        assert " of 90 randomised" in answer
+
+    with serving(*SERVE, port=int(address.rpartition(":")[2]), FEASIBILITY_STORE=str(store.place)):
+        viewer = sign_in(new_page(), address, "viewer")
+        expect_text(viewer, answer)
+
+        manager.reload()  # still signed in
+        upload(manager, spoilt_export(tmp_path / "spoilt"), settle)
+        for told in ("allocation has changed for 1 person (01001)", "smaller than the latest", "1 past value has"):
+            expect_text(manager, told)
+        expect(manager.get_by_role("row", name="01002")).to_contain_text("Age (years)3443")
+        expect(button(manager, "Publish to MIRAGE")).to_be_disabled()
+        manager.get_by_text("I have read the warnings").click()
+        button(manager, "Publish to MIRAGE").click()
+        expect_text(manager, "Extract 2 is published")
+
+        viewer.goto(f"{address}/recruitment?trial=mirage&extract=1")
+        expect_text(viewer, "Extract 1, published on")
+
+        open_page(manager, "History")
+        button(manager, "Retract").click()
+        manager.get_by_label("Reason for retracting").fill("An allocation was mistyped")
+        button(manager, "Retract extract 2").click()
+        expect_text(manager, "Extract 2 is retracted")
+        viewer.goto(f"{address}/history?extract=2")
+        expect_text(viewer, "an extract that has been retracted")
+        expect_text(viewer, "An allocation was mistyped")
+
+    actions = {entry.action for entry in audit.read(store, OWNER)}
+    assert {"Signed in", "Uploaded", "Published an extract", "Retracted an extract"} <= actions
+
+
+def test_ones_own_computer_opens_on_the_example_and_keeps_what_is_published(serving, page, settle, tmp_path):
+    with serving("feasibility", "serve", "--port", "{port}", FEASIBILITY_STORE=str(tmp_path)) as address:
+        page.goto(address)
+        expect_text(page, "Invented data")
+        upload(page, EXPORT, settle)
+        button(page, "Publish to MIRAGE").click()
+        expect_text(page, "Extract 1 is published")
+        answer = page.locator(".fz-answer").inner_text()
+        page.goto(address)
+        expect_text(page, answer)
+        upload(page, EXPORT, settle)
+        expect_text(page, "identical to extract 1")
+        assert len(extracts.listed(Store(tmp_path), OWNER, "mirage")) == 1
+
+        for headers in ({"Host": "rebound.example"}, {"X-Forwarded-For": "192.0.2.1"}, {"Origin": "http://a.example"}):
+            assert page.request.get(address, headers=headers).status == 403

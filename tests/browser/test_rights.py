@@ -1,0 +1,146 @@
+"""Each role is refused all that it may not have."""
+
+import csv
+from datetime import date
+
+import pytest
+from playwright.sync_api import expect
+
+from feasibility.analyses.results import Results
+from feasibility.intake.files import files_at
+from feasibility.intake.read import read_extract
+from feasibility.store import audit, trials
+from feasibility.store.people import OWNER
+from feasibility.trial.cut import trial_at
+from feasibility.ui.navigation import MENU
+from tests.browser.hosted import (
+    EXPORT,
+    SERVE,
+    STUDY,
+    button,
+    expect_text,
+    new_store,
+    open_page,
+    overhear,
+    publish,
+    sign_in,
+)
+
+ENTRIES = [entry for group in MENU.values() for entry in group]
+_VIEWER = {"", "history", "account"}
+_MANAGER = {*_VIEWER, "upload", "participants", "withdrawals"}
+RIGHTS = {
+    "viewer": _VIEWER,
+    "manager": _MANAGER,
+    "statistician": {*_MANAGER, "participant_data", "by_arm"},
+    "administrator": {"", "account", "withdrawals", "administer", "manage_people", "create_trials"},
+}
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    store = new_store(tmp_path_factory.mktemp("store"))
+    other = STUDY.model_copy(update={"name": "Unannounced"})
+    publish(store, trials.create(store, OWNER, other), date(2025, 1, 20), other)
+    return store
+
+
+@pytest.fixture(scope="module")
+def address(serving, store, browser):
+    with serving(*SERVE, FEASIBILITY_STORE=str(store.place)) as address:
+        yield address
+
+
+def found_in(heard, secrets):
+    everything = b"\n".join(heard)
+    return {secret for secret in secrets if secret.encode() in everything}
+
+
+def by_arm_secrets():
+    """The arms' names, which label every value by arm, and each arm's means as a chart holds them."""
+    found = Results(trial_at(read_extract(files_at([EXPORT]), STUDY), STUDY, date(2025, 10, 6), by_arm=True))
+    means = {repr(float(row.stats["mean"]))[:12] for row in found.rows("outcome") if row.group in STUDY.arms}
+    return {*STUDY.arms, *(mean for mean in means if len(mean) == 12)}
+
+
+def test_a_stranger_on_a_cold_server_gets_only_the_form(address, page):
+    heard = overhear(page)
+    for path in ("numbers", "outcomes?closed=true&trial=mirage"):
+        page.goto(f"{address}/{path}")
+        expect(page.get_by_label("Email")).to_be_visible()
+        assert page.url == f"{address}/{path}"
+    expect(page.get_by_text("Page not found")).to_have_count(0)
+    assert not found_in(heard, ["MIRAGE", "randomised", *STUDY.arms])
+    assert page.request.put(f"{address}/_stcore/upload_file/tab/file").text() == "Sign in before you upload."
+
+
+@pytest.mark.parametrize("role", RIGHTS)
+def test_a_page_beyond_a_role_is_refused_at_its_own_address(address, page, role):
+    sign_in(page, f"{address}/?trial=mirage", role)
+    for entry in ENTRIES:
+        if entry.right not in RIGHTS[role]:
+            expect(page.get_by_test_id("stSidebarNav").get_by_role("link", name=entry.title, exact=True)).to_have_count(
+                0
+            )
+            page.goto(f"{address}/{entry.address}?trial=mirage")
+            expect_text(page, "does not include this page")
+    if role == "administrator":
+        page.goto(f"{address}/outcomes?trial=mirage&closed=true")
+        expect_text(page, "shows you none of its data")
+
+
+def test_nothing_by_arm_reaches_a_viewers_browser(address, new_page, settle):
+    secrets = by_arm_secrets()
+    statistician = new_page()
+    heard = overhear(statistician)
+    sign_in(statistician, f"{address}/outcomes?closed=true", "statistician")  # which also fills the caches
+    expect_text(statistician, "Closed view.")
+    settle(statistician)
+    assert found_in(heard, secrets) > set(STUDY.arms)
+
+    viewer = new_page()
+    heard = overhear(viewer)
+    sign_in(viewer, f"{address}/?trial=unannounced", "viewer")
+    expect_text(viewer, "in which you have no role")
+    for entry in ENTRIES:
+        if entry.right in RIGHTS["viewer"]:
+            viewer.goto(f"{address}/{entry.address.replace('overview', '')}?closed=true&view=closed")
+            settle(viewer)
+            expect(viewer.get_by_test_id("stException")).to_have_count(0)
+    with (EXPORT / "participants.csv").open() as file:
+        people = {f">{row['participant_id']}<" for row in csv.DictReader(file)}
+    assert found_in(heard, ["Alcohol use"])
+    assert not found_in(heard, {*secrets, *people, "Closed: by arm", "Unannounced"})
+
+
+def test_a_download_link_works_only_for_its_own_session(address, store, new_page):
+    statistician = sign_in(new_page(), f"{address}/numbers?closed=true", "statistician")
+    viewer = sign_in(new_page(), address, "viewer")
+    with statistician.expect_download() as download:
+        statistician.get_by_test_id("stDownloadButton").first.get_by_role("button").first.click()
+    link = download.value.url
+    assert [page.request.get(link).status for page in (statistician, viewer, new_page())] == [200, 403, 403]
+    button(statistician, "Sign out").click()
+    expect(statistician.get_by_label("Email")).to_be_visible()
+    assert statistician.request.get(link).status == 403
+    done = {entry.action for entry in audit.read(store, OWNER) if entry.person == "statistician@example.org"}
+    assert {"Closed view", "Download", "Signed out"} <= done
+
+
+def test_releasing_opens_the_closed_view_but_not_participants_data(address, store, new_page):
+    statistician = sign_in(new_page(), address, "statistician")
+    open_page(statistician, "History")
+    statistician.get_by_role("tab", name="Release by arm").click()
+    statistician.get_by_role("textbox", name="Reason").fill("The committee asked")
+    button(statistician, "Release results by arm").click()
+    expect_text(statistician, "Type the trial's name")
+    statistician.get_by_label("Type MIRAGE to confirm").fill("MIRAGE")
+    button(statistician, "Release results by arm").click()
+    expect_text(statistician, "Results by arm are released")
+    try:
+        viewer = sign_in(new_page(), f"{address}/outcomes?closed=true", "viewer")
+        expect_text(viewer, STUDY.arms[1])
+        viewer.goto(f"{address}/numbers?closed=true")
+        expect_text(viewer, "does not include this page")
+    finally:
+        trials.set_released(store, OWNER, "mirage", False, "For the next test")
