@@ -66,18 +66,25 @@ def attendance(trial: Trial) -> Attendance | None:
     return Attendance(trial, plan, sessions, offered, planned, therapy.judged, day, due, on_time)
 
 
+def measures(seen: Attendance) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """For each session and milestone, who has met it and who is in its denominator."""
+    found = {}
+    for k, (attended, on_time, due) in enumerate(zip(seen.attended.T, seen.on_time.T, seen.due.T, strict=True), 1):
+        found[f"session_{k}"], found[f"session_{k}_in_window"] = (attended, due), (on_time, due)
+    return found | {name: seen.milestone(name) for name in seen.plan.milestones}
+
+
 def results(trial: Trial) -> Iterator[Row]:
     if (seen := attendance(trial)) is None:
         return
-    measures = {}
-    for k, (attended, on_time, due) in enumerate(zip(seen.attended.T, seen.on_time.T, seen.due.T, strict=True), 1):
-        measures[f"session_{k}"], measures[f"session_{k}_in_window"] = (attended, due), (on_time, due)
-    measures |= {name: seen.milestone(name) for name in seen.plan.milestones}
+    for name, (met, among) in measures(seen).items():
+        yield from (Row("adherence", name, "", group, share_of(met, among & inside)) for group, inside in _groups(seen))
+
+
+def _groups(seen: Attendance) -> list[tuple[str, np.ndarray]]:
+    """Everyone; and by arm, each arm with sessions, if there are several."""
     several = seen.plan.arms if len(seen.plan.arms) > 1 else ()
-    for group, inside in trial.groups():
-        if group == ALL or group in several:
-            for name, (met, among) in measures.items():
-                yield Row("adherence", name, "", group, share_of(met, among & inside))
+    return [(group, inside) for group, inside in seen.trial.groups() if group == ALL or group in several]
 
 
 def received(trial: Trial) -> Iterator[Row]:
@@ -101,23 +108,25 @@ def details(trial: Trial) -> Iterator[Row]:
         yield from _totals(seen)
         yield from _delivery(seen)
         yield from _timing(seen)
-        marks = np.where(seen.attended, "1", np.where(seen.due, "0", "."))[seen.offered & trial.kept]
-        for pattern, n in sorted(Counter(map("".join, marks)).items(), key=lambda item: (item[1], item[0]))[::-1]:
+        marks = np.where(seen.attended, "1", np.where(seen.due, "0", "."))
+        marks = np.where(seen.planned | seen.attended, marks, " ")[seen.offered & trial.kept]
+        patterns = Counter("".join(own).rstrip().replace(" ", "0") for own in marks)
+        for pattern, n in sorted(patterns.items(), key=lambda item: (item[1], item[0]))[::-1]:
             yield Row("session_pattern", f"sessions={pattern}", "", ALL, share(n, len(marks)))
 
 
 def _totals(seen: Attendance) -> Iterator[Row]:
-    measures: dict[str, tuple[Any, np.ndarray]] = {
+    totals: dict[str, tuple[Any, np.ndarray]] = {
         "attended": (seen.attended, seen.due),
         "in_window": (seen.on_time, seen.due),
     }
     for k, due in enumerate(seen.due.T, 1):
-        measures[f"through_{k}"] = (seen.attended[:, :k].all(axis=1), due)
-        measures[f"through_{k}_in_window"] = (seen.on_time[:, :k].all(axis=1), due)
-        measures[f"at_least_{k}"] = (seen.attended.sum(axis=1) >= k, due)
+        totals[f"through_{k}"] = (seen.attended[:, :k].all(axis=1), due)
+        totals[f"through_{k}_in_window"] = (seen.on_time[:, :k].all(axis=1), due)
+        totals[f"at_least_{k}"] = (seen.attended.sum(axis=1) >= k, due)
     if not set(seen.plan.arms) >= set(seen.trial.study.arms):
-        measures["contamination"] = (seen.attended.any(axis=1), ~seen.offered & seen.trial.kept)
-    for name, (met, among) in measures.items():
+        totals["contamination"] = (seen.attended.any(axis=1), ~seen.offered & seen.trial.kept)
+    for name, (met, among) in totals.items():
         found = share_of(met, among)
         if met.ndim > 1:  # a person's sessions are not independent, so binomial limits would be too narrow
             found = {statistic: value for statistic, value in found.items() if not statistic.endswith("_95")}
@@ -143,7 +152,8 @@ def _delivery(seen: Attendance) -> Iterator[Row]:
 def _timing(seen: Attendance) -> Iterator[Row]:
     trial = seen.trial
     first, last = np.fmin.reduce(seen.day, axis=1), np.fmax.reduce(seen.day, axis=1)
-    yield Row("session_timing", "randomisation_to_first", "", ALL, summary(first[seen.offered]))
+    for group, inside in _groups(seen):
+        yield Row("session_timing", "randomisation_to_first", "", group, summary(first[seen.offered & inside]))
     if not trial.study.follow_ups or "visits" not in trial.tables:
         return
     for visit in trial.study.follow_ups:

@@ -13,7 +13,7 @@ def _follow_ups(trial: Trial) -> tuple[str, ...]:
     return trial.study.follow_ups if "visits" in trial.tables else ()
 
 
-def _timing(trial: Trial, visit: str) -> dict[str, np.ndarray]:
+def timing(trial: Trial, visit: str) -> dict[str, np.ndarray]:
     seen, (opens, closes) = trial.at(visit)["date"], trial.window(visit)
     timing = {"early": seen < opens, "in_window": seen.between(opens, closes), "late": seen > closes}
     return {name: met.to_numpy() for name, met in timing.items()}
@@ -23,7 +23,7 @@ def results(trial: Trial) -> Iterator[Row]:
     for visit in _follow_ups(trial):
         due = trial.due(visit)
         yield from shares(trial, ("retention", "attended", visit), trial.attended(visit), due, sites=True)
-        for name, met in _timing(trial, visit).items():
+        for name, met in timing(trial, visit).items():
             yield from shares(trial, ("retention", name, visit), met, due)
 
 
@@ -34,7 +34,7 @@ def details(trial: Trial) -> Iterator[Row]:
             counts = {"attended": attended & ~due, "awaited": standing == "awaited", "not_open": standing == "not_open"}
             found = {name: int((met & inside).sum()) for name, met in counts.items()}
             yield Row("open_window", "not_yet_due", visit, group, found)
-        for name, met in _timing(trial, visit).items():
+        for name, met in timing(trial, visit).items():
             yield from shares(trial, ("visit_timing", name, visit), met, attended)
         seen = days_between(trial.origin(visit), trial.at(visit)["date"]).dropna()
         for day, n in seen.value_counts().sort_index().items():

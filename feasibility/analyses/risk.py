@@ -20,7 +20,7 @@ def _nominal_day(trial: Trial, visit: str) -> pd.Series:
     return trial.origin(visit) + days(trial.study.visits[visit].day or 0)
 
 
-def _tallies(trial: Trial) -> Iterator[tuple[str, str, np.ndarray, np.ndarray]]:
+def tallies(trial: Trial) -> Iterator[tuple[str, str, np.ndarray, np.ndarray]]:
     """For each event and visit, how many each person had by its nominal day, and who is due."""
     if (rows := trial.rows("events")) is None:
         return
@@ -37,7 +37,7 @@ def _tallies(trial: Trial) -> Iterator[tuple[str, str, np.ndarray, np.ndarray]]:
 
 def results(trial: Trial) -> Iterator[Row]:
     died, gone = trial.first_date("exits", "kind", "died"), trial.first_date("exits", "kind", *GONE)
-    for name, visit, tally, due in _tallies(trial):
+    for name, visit, tally, due in tallies(trial):
         day = _nominal_day(trial, visit)
         dead, left = (died < day).to_numpy(), (gone < day).to_numpy()
         for group, inside in trial.groups():
@@ -50,7 +50,7 @@ def results(trial: Trial) -> Iterator[Row]:
 
 def compared(trial: Trial) -> Iterator[Row]:
     for comparison in comparisons(trial):
-        for name, visit, tally, due in _tallies(trial):
+        for name, visit, tally, due in tallies(trial):
             used, arms, strata = comparison.among(due)
             had = tally[used] > 0
             fit = logistic(had, arms, strata)

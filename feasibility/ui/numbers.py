@@ -1,4 +1,4 @@
-"""The statistician's downloads: every result, and the scored rows behind them."""
+"""The statistician's page: download every result and the scored data, or trace one number to its rows."""
 
 from collections.abc import Callable
 
@@ -7,33 +7,83 @@ import streamlit as st
 
 from feasibility import ui
 from feasibility.analyses.results import COLUMNS
+from feasibility.analyses.row import Row
 from feasibility.analyses.scored import scored_data
+from feasibility.analyses.trace import TRACED, people_behind
 from feasibility.csv_text import csv_file
 from feasibility.exhibits import words
-from feasibility.exhibits.view import View
+from feasibility.exhibits.view import View, group_label
 from feasibility.ui import access
 
 
-def _download(view: View, label: str, name: str, make: Callable[[], bytes]) -> None:
-    parts = (view.study.name, name, view.cut.isoformat(), view.site or "", "closed" if view.by_arm else "")
+def show(view: View) -> None:
+    access.require("participant_data")
+    ui.say(
+        "Every figure in the app and its reports is a row of the results table. The scored data has a row for each "
+        "person randomised." + ("" if view.by_arm else " The closed view adds the arms and the sessions.")
+    )
+    with st.container(horizontal=True):
+        _download(view, "Results table", lambda: csv_file(COLUMNS, view.results.records()))
+        _download(view, "Scored data", lambda: _file(scored_data(view.trial)))
+    st.subheader("Trace a number to its rows", anchor=False)
+    if row := _pick(view):
+        _trace(view, row)
+
+
+def _download(view: View, label: str, make: Callable[[], bytes]) -> None:
+    parts = (view.study.name, label, view.cut.isoformat(), view.site or "", "closed" if view.by_arm else "")
     file = f"{words.slug(*parts)}.csv"
     st.download_button(
         label, make, file, "text/csv", icon=":material/download:", on_click=access.record, args=("download", file)
     )
 
 
-def _scored_file(rows: pd.DataFrame) -> bytes:
+def _file(rows: pd.DataFrame) -> bytes:
     return csv_file(list(rows), rows.astype(object).where(rows.notna(), None).itertuples(index=False))
 
 
-def show(view: View) -> None:
-    access.require("participant_data")
-    rows = scored_data(view.trial)
-    ui.say(
-        "Every figure in the app and its reports is a row of the results table. The scored data has a row for each "
-        "person randomised, with what they count towards." + ("" if view.by_arm else " The closed view adds the arms.")
-    )
+def _pick(view: View) -> Row | None:
+    study = view.study
+    labels = {
+        name: part.label for parts in (study.visits, study.collected, study.events) for name, part in parts.items()
+    }
+
+    def spaced(name: str) -> str:
+        return name.replace("_", " ").capitalize()
+
+    def describe(row: Row) -> str:
+        own = {"progression": study.criteria, "baseline": study.characteristics}.get(row.analysis, {})
+        what = own[row.variable].label if row.variable in own else labels.get(row.variable, spaced(row.variable))
+        return " · ".join(filter(None, [what, labels.get(row.visit), group_label(row.group)]))
+
     with st.container(horizontal=True):
-        _download(view, "Results table", "results", lambda: csv_file(COLUMNS, view.results.records()))
-        _download(view, "Scored data", "scored", lambda: _scored_file(rows))
-    st.dataframe(rows.head(1000), hide_index=True, placeholder="")
+        analysis = st.selectbox("Kind of result", TRACED, format_func=spaced, width=260)
+        rows = [row for row in view.results.rows(analysis) if not row.level and (not row.visit or row.visit in labels)]
+        if rows:
+            return rows[st.selectbox("Result", range(len(rows)), format_func=lambda place: describe(rows[place]))]
+    ui.say("This view has no such results. Differences between arms are in the closed view.")
+    return None
+
+
+def _trace(view: View, row: Row) -> None:
+    key = ", ".join(filter(None, row[:4]))
+    cells = [
+        [
+            words.number(value, 6).rstrip("0").rstrip(".") if isinstance(value, float) else str(value)
+            for value in row.stats.values()
+        ]
+    ]
+    ui.show(view.table("traced-result", f"In the results table: {key}", row.stats, cells, row.note, text_columns=0))
+    people = people_behind(view.trial, row)
+    if people is None:
+        ui.say(
+            "This result has no list of its own here. A list for adherence shows allocations, so needs the closed view."
+        )
+        return
+    seen = (view.stamp, key)
+    if st.session_state.get("traced") != seen:
+        st.session_state["traced"] = seen
+        access.record("participant list", f"{key}; {view.stamp}")
+    dates = {name: st.column_config.DateColumn(format="D MMM YYYY") for name in people.select_dtypes("datetime")}
+    ui.say(f"{words.plural(len(people), 'row')}, one for each person in the denominator.")
+    st.dataframe(people, hide_index=True, placeholder="", column_config=dates)
