@@ -13,13 +13,13 @@ from feasibility.trial.trial import Trial
 
 
 def _series(trial: Trial) -> Iterator[tuple[str, str, str, np.ndarray]]:
-    """Each outcome's scores, and changes, at each of its visits."""
+    """Each outcome's scores, and a number's changes, at each of its visits."""
     baseline = trial.study.baseline
-    for name in trial.study.outcomes if "visits" in trial.tables else ():
+    for name, outcome in trial.study.outcomes.items() if "visits" in trial.tables else ():
         scores = trial.scores(name)
         for visit in scores:
             yield "outcome", name, visit, scores[visit].to_numpy()
-            if baseline in scores and visit != baseline:
+            if baseline in scores and visit != baseline and outcome.scale == "number":
                 yield "change", name, visit, scores[visit].to_numpy() - scores[baseline].to_numpy()
 
 

@@ -48,6 +48,13 @@ def _followed(trial: Trial) -> Iterator[tuple[str, Times]]:
             yield name, found
 
 
+def _visits_after_start(trial: Trial, name: str) -> list[str]:
+    """An event counted from discharge, say, cannot have happened by a visit in hospital."""
+    start, visits = trial.study.events[name].counted_from, trial.study.visits
+    from_joining = start in ("baseline", "randomisation")
+    return [visit for visit in trial.study.follow_ups if from_joining or visits[visit].counted_from == start]
+
+
 def _steps(analysis: str, name: str, group: str, curve: Curve) -> Iterator[Row]:
     for day, events, censored in zip(curve.day, curve.events, curve.censored, strict=True):
         yield Row(
@@ -70,7 +77,7 @@ def results(trial: Trial) -> Iterator[Row]:
                 yield Row("survival", name, str(day), group, curve.on(day) if curve else {"at_risk": 0})
             yield from _steps("survival_curve", name, group, curve) if curve else ()
             yield Row("time_to_event", name, "", group, summary(time[at_risk & event], interval=False))
-        for visit in trial.study.follow_ups:
+        for visit in _visits_after_start(trial, name):
             nominal = trial.origin(visit) + days(trial.study.visits[visit].day or 0)
             day = days_between(_start(trial, name), nominal).to_numpy()
             had, due = event & (time <= day), trial.due(visit) & trial.kept

@@ -20,7 +20,7 @@ def exhibits(view: View) -> list[Exhibit | None]:
     plan = view.study.intervention
     if plan is None or not view.results.rows("adherence"):
         return [view.text("adherence", "Adherence", _why_none(view), method=METHOD)]
-    return [make(view) for make in (by_session, milestones, session_table, pattern, length, against_visits)]
+    return [make(view) for make in (by_session, milestones, by_arm, session_table, pattern, length, against_visits)]
 
 
 def _why_none(view: View) -> str:
@@ -42,12 +42,15 @@ def _sessions(view: View) -> range:
 
 
 def _offered(view: View) -> str:
-    return f"Of those offered {_plan(view).name} whose window has closed, including any who left."
+    if (plan := _plan(view)).sessions:
+        counts = words.listed(f"{plan.sessions.get(arm, len(plan.windows))} in {arm}" for arm in plan.arms)
+        return f"Of those offered that session whose window has closed, including any who left. Sessions offered: {counts}."
+    return f"Of those offered {words.mid_sentence(plan.name)} whose window has closed, including any who left."
 
 
 @exhibit
 def by_session(view: View) -> Exhibit:
-    title, data = f"Attendance at each {_plan(view).name} session", []
+    title, data = f"Attendance at each {words.mid_sentence(_plan(view).name)} session", []
     for k in _sessions(view):
         found, on_time = (view.results.get("adherence", f"session_{k}{suffix}") for suffix in ("", "_in_window"))
         place = f"{k}\n{found['n']}/{found['of']}" if found["of"] else f"{k}\n{words.NONE}"
@@ -107,10 +110,25 @@ def milestones(view: View) -> Exhibit | None:
         for name, one in plan.milestones.items()
     ]
     columns = ("Milestone", "Counted among", *(groups[:-1]), "All" if groups[1:] else "Reached it (95% interval)")
-    note = f"Of those offered {plan.name}. A dash means that nobody counts yet."
+    note = f"Of those offered {'the sessions that it needs' if plan.sessions else words.mid_sentence(plan.name)}. A dash means that nobody counts yet."
     return view.table(
         "adherence-milestones", "Adherence milestones", columns, rows, note, method=METHOD, text_columns=2
     )
+
+
+@exhibit
+def by_arm(view: View) -> Exhibit | None:
+    plan = _plan(view)
+    if not view.by_arm or len(plan.arms) < 2:
+        return None
+
+    def attended(k: int, arm: str) -> str:
+        found = view.results.get("adherence", f"session_{k}", group=arm)
+        return words.share(found) if arm in plan.arms_offered(k) else "Not offered"
+
+    rows = [(str(k), *(attended(k, arm) for arm in plan.arms)) for k in _sessions(view)]
+    title = "Attendance at each session, by arm"
+    return view.table("adherence-by-arm", title, ("Session", *plan.arms), rows, _offered(view), method=METHOD)
 
 
 @exhibit
@@ -236,7 +254,7 @@ def against_visits(view: View) -> Exhibit | None:
     if contamination := view.results.get("sessions", "contamination"):
         rows.append(("Contamination: had a session though not offered any", words.share(contamination)))
     note = "Figures for a visit are of those offered sessions who attended it."
-    title = "Sessions against follow-up visits, and contamination"
+    title = "Sessions against follow-up visits" + (", and contamination" if contamination else "")
     return (
         view.table("adherence-against-visits", title, ("Measure", "People"), rows, note, method=METHOD)
         if rows

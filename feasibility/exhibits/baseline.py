@@ -61,7 +61,10 @@ def characteristics(view: View) -> Exhibit:
         if missing.stats["n"]:
             rows.append(_line(view, "Missing", ("baseline_missing", name, ""), lambda s: words.number(s["n"])))
     for name, outcome in study.outcomes.items():
-        if study.baseline and (bands := _levels(view, "outcome_band", name, study.baseline)):
+        if not study.baseline or not view.results.get("outcome", name, study.baseline):
+            continue
+        bands = _levels(view, "outcome_band", name, study.baseline)
+        if outcome.scale == "number" and (bands or study.visits_of(name) == (study.baseline,)):
             rows += [(f"{outcome.label} at baseline",), *_numbers(view, ("outcome", name, study.baseline)), *bands]
     sizes = {group: int((inside & view.trial.kept).sum()) for group, inside in view.trial.groups()}
     columns = ("Characteristic", *(f"{group_label(group)} (n={sizes[group]})" for group in view.groups))

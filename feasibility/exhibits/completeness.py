@@ -1,11 +1,12 @@
 """Completeness of outcomes and forms."""
 
-from feasibility.exhibits import words
+from feasibility.exhibits import differences, words
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.view import View, exhibit, group_label
 from feasibility.trial.trial import ALL
 
 METHOD = "Completeness"
+_MOST_IN_FULL = 12  # beyond this many outcomes and forms, a row for each visit of each is too long to read
 
 
 def exhibits(view: View) -> list[Exhibit | None]:
@@ -14,16 +15,33 @@ def exhibits(view: View) -> list[Exhibit | None]:
 
 def with_items(view: View) -> list[str]:
     """The outcomes and forms that have items, and are in the extract."""
+    used = {name: form.instrument for name, form in view.study.collected.items() if form.instrument}
     return [
         name
-        for name, form in view.study.collected.items()
-        if form.instrument and view.results.rows("completeness", name)
+        for name, instrument in used.items()
+        if view.study.instrument(instrument).part_of not in used.values() and view.results.rows("completeness", name)
     ]
+
+
+def _in_brief(view: View) -> Exhibit:
+    study = view.study
+    rows: list[tuple[str, ...]] = []
+    for group in (ALL, *view.groups[:-1]):
+        rows += [(group_label(group),)] if view.by_arm else []
+        for name, form in study.collected.items():
+            found = (view.results.get("completeness", name, visit, group) for visit in study.schedule)
+            rows.append((form.label, *(words.share(stats) if stats else "" for stats in found)))
+    note = "A valid score, of those due. A dash means that nobody is due, and a blank that it is not collected."
+    columns = ("Outcome", *map(view.visit_label, study.schedule))
+    notes = (note, *differences.whom(view, study.outcomes))
+    return view.table("completeness", "Completeness of each outcome", columns, rows, *notes, method=METHOD)
 
 
 @exhibit
 def by_outcome(view: View) -> Exhibit:
     get, study = view.results.get, view.study
+    if len(study.collected) > _MOST_IN_FULL:
+        return _in_brief(view)
     rows: list[tuple[str, ...]] = []
     absent = [form.label for name, form in study.collected.items() if not view.results.rows("completeness", name)]
     for name, form in study.collected.items():
@@ -51,6 +69,7 @@ def by_outcome(view: View) -> Exhibit:
     notes = (
         "Percentages are of those due. The interval is for a valid score; some scales allow a few missing items.",
         f"Not in the extract: {words.listed(absent)}." if absent else "",
+        *differences.whom(view, study.outcomes),
     )
     return view.table(
         "completeness",

@@ -9,6 +9,7 @@ from feasibility.exhibits.row_charts import Line
 from feasibility.exhibits.view import View, exhibit
 from feasibility.stats import PILOT_LEVELS
 from feasibility.study.layout import layout
+from feasibility.study.measures import Outcome
 
 METHOD = "Differences between arms"
 NESTED = "Bars, from thick to thin, are the 75, 85 and 95% intervals."
@@ -21,7 +22,20 @@ def key(analysis: str, names: tuple[str, ...]) -> str:
 
 def with_unit(view: View, name: str) -> str:
     outcome = view.study.outcomes[name]
-    return f"{outcome.label} ({outcome.unit})" if outcome.unit else outcome.label
+    return f"{outcome.label} ({unit})" if (unit := _unit(outcome)) else outcome.label
+
+
+def _unit(outcome: Outcome) -> str:
+    return {"yes_no": "share with a yes", "ordinal": "levels, scored from 1"}.get(outcome.scale, outcome.unit)
+
+
+def whom(view: View, names: Iterable[str]) -> list[str]:
+    """A note for each subpopulation that some of these outcomes are kept to."""
+    kept: dict[str, list[str]] = {}
+    for outcome in (view.study.outcomes[name] for name in names if name in view.study.outcomes):
+        if outcome.among:
+            kept.setdefault(view.study.sets[outcome.among].label, []).append(outcome.label)
+    return [f"Only for the set '{chosen}': {'; '.join(labels)}." for chosen, labels in kept.items()]
 
 
 def places(view: View, name: str) -> int:
@@ -113,7 +127,7 @@ def figures(view: View, name: str) -> list[Exhibit | None]:
 @exhibit
 def table(view: View, stem: str, suffix: str, names: tuple[str, ...]) -> Exhibit | None:
     rows: list[tuple[str, ...]] = []
-    notes = [f"{contrast(view)}.", adjusted_for(view) if suffix else ""]
+    notes = [f"{contrast(view)}.", adjusted_for(view) if suffix else "", *whom(view, names)]
     for name in names:
         found, shown = view.results.rows(stem + suffix, name), words.to_places(places(view, name))
         rows += [(with_unit(view, name),)] if found else []
@@ -139,10 +153,16 @@ def figure(view: View, stem: str, name: str) -> Exhibit | None:
             f"{stem}-{name}-chart", title, f"No difference can be estimated. {rows[0].note}", method=METHOD
         )
     important = outcome.important_difference and outcome.important_difference * (-1 if outcome.better == "lower" else 1)
-    axis = contrast(view) + (f" ({outcome.unit})" if outcome.unit else "")
+    axis = contrast(view) + (f" ({_unit(outcome)})" if _unit(outcome) else "")
     drawing = row_charts.nested_intervals(drawn, axis, favours(view, outcome.better), important=important)
     marked = f"The dashed line is the important difference, {outcome.important_difference:g}." if important else ""
-    notes = (f"{NESTED} The figures give the 95% interval.", adjusted_for(view), marked, *reasons(rows))
+    notes = (
+        f"{NESTED} The figures give the 95% interval.",
+        adjusted_for(view),
+        marked,
+        *whom(view, [name]),
+        *reasons(rows),
+    )
     description = "; ".join(f"{line.label}: {line.text}" for line in drawn)
     return view.figure(f"{stem}-{name}-chart", title, drawing, description, *notes, method=METHOD)
 

@@ -1,11 +1,12 @@
-"""An outcome that is a yes or no, or a set of ordered levels, as stacked bars."""
+"""An outcome that is a yes or no, or a set of ordered levels, as stacked bars and as a table."""
 
 import altair as alt
 
-from feasibility.exhibits import charts, row_charts, words
+from feasibility.exhibits import charts, differences, row_charts, words
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.row_charts import Line
 from feasibility.exhibits.view import View, exhibit, group_label
+from feasibility.stats import Stats
 
 METHOD = "Outcome summaries"
 
@@ -37,4 +38,26 @@ def stacked(view: View, name: str) -> Exhibit:
     colour = alt.Color("level:O", scale={"domain": list(order), "scheme": shades}, title=None)
     x = charts.percent_axis("from", "Of those with a valid score")
     bars = charts.layer(parts, "bar", {"height": 18}, x=x, x2="to:Q", y=y, color=colour)
-    return view.figure(key, title, charts.chart(bars, *sides, height=height), "; ".join(said), method=METHOD)
+    drawing = charts.chart(bars, *sides, height=height)
+    return view.figure(key, title, drawing, "; ".join(said), *differences.whom(view, [name]), method=METHOD)
+
+
+@exhibit
+def table(view: View, names: tuple[str, ...]) -> Exhibit | None:
+    def found(name: str, level: str, visit: str) -> list[Stats]:
+        return [view.results.get("outcome_band", f"{name}={level}", visit, group) for group in view.series]
+
+    rows: list[tuple[str, ...]] = []
+    for name in names:
+        outcome, visits = view.study.outcomes[name], view.study.visits_of(name)
+        if outcome.scale == "yes_no":
+            rows.append((f"{outcome.label}: yes",))
+            rows += [(view.visit_label(v), *map(words.share_and_interval, found(name, "Yes", v))) for v in visits]
+        for visit in visits if outcome.scale == "ordinal" else ():
+            rows.append((f"{outcome.label}, {words.mid_sentence(view.visit_label(visit))}",))
+            rows += [(level, *map(words.share, found(name, level, visit))) for level in outcome.level_labels]
+    if not rows:
+        return None
+    notes = ("Of those with a valid score. Any interval is 95%.", *differences.whom(view, names))
+    columns = ("Answer", *map(group_label, view.series))
+    return view.table(differences.key("levels", names), "Answers at each visit", columns, rows, *notes, method=METHOD)

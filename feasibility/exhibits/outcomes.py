@@ -1,6 +1,6 @@
 """Scores and changes from baseline."""
 
-from feasibility.exhibits import box_plot, charts, differences, words
+from feasibility.exhibits import box_plot, charts, differences, levels, words
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.view import View, exhibit, group_label
 from feasibility.stats.summary import is_skewed
@@ -26,7 +26,8 @@ def _closed_figures(view: View, name: str) -> list[Exhibit | None]:
 
 
 def _summary_tables(view: View, names: tuple[str, ...]) -> list[Exhibit | None]:
-    return [*(summaries(view, analysis, names) for analysis in _SUMMARIES), zero(view, names), bands(view, names)]
+    numbers = [summaries(view, analysis, names) for analysis in _SUMMARIES]
+    return [*numbers, zero(view, names), bands(view, names), levels.table(view, names)]
 
 
 def scores_of(view: View, name: str) -> list[Exhibit | None]:
@@ -35,6 +36,7 @@ def scores_of(view: View, name: str) -> list[Exhibit | None]:
         summaries(view, "outcome", (name,)),
         zero(view, (name,)),
         bands(view, (name,)),
+        levels.table(view, (name,)),
     ]
 
 
@@ -49,7 +51,7 @@ def _visits(view: View, analysis: str, name: str) -> list[str]:
 @exhibit
 def summaries(view: View, analysis: str, names: tuple[str, ...]) -> Exhibit | None:
     rows: list[tuple[str, ...]] = []
-    for name in names:
+    for name in (name for name in names if view.study.outcomes[name].scale != "yes_no"):
         places, visits = differences.places(view, name), _visits(view, analysis, name)
         rows += [(differences.with_unit(view, name),)] if visits else []
         for visit in visits:
@@ -75,6 +77,7 @@ def summaries(view: View, analysis: str, names: tuple[str, ...]) -> Exhibit | No
         rows,
         note,
         skewed,
+        *differences.whom(view, names),
         method=METHOD,
         text_columns=1 + view.by_arm,
     )
@@ -82,6 +85,8 @@ def summaries(view: View, analysis: str, names: tuple[str, ...]) -> Exhibit | No
 
 @exhibit
 def boxes(view: View, name: str, analysis: str) -> Exhibit | None:
+    if view.study.outcomes[name].scale != "number":
+        return levels.stacked(view, name) if analysis == "outcome" else None
     label, visits = view.study.outcomes[name].label, _visits(view, analysis, name)
     title = f"{label}: {'change from baseline' if analysis == 'change' else 'scores at each visit'}"
     found = [
@@ -106,6 +111,7 @@ def boxes(view: View, name: str, analysis: str) -> Exhibit | None:
         f"Medians (quartiles). {medians}.",
         box_plot.NOTE,
         order,
+        *differences.whom(view, [name]),
         method=METHOD,
     )
 
@@ -140,7 +146,7 @@ def zero(view: View, names: tuple[str, ...]) -> Exhibit | None:
 def bands(view: View, names: tuple[str, ...]) -> Exhibit | None:
     rows: list[tuple[str, ...]] = []
     for name in names:
-        for visit in _visits(view, "outcome_band", name):
+        for visit in _visits(view, "outcome_band", name) if view.study.outcomes[name].scale == "number" else ():
             rows.append((f"{view.study.outcomes[name].label}, {words.mid_sentence(view.visit_label(visit))}",))
             for row in view.results.rows("outcome_band", name, visit, ALL):
                 rows.append(

@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from feasibility.exhibits import charts, row_charts, screening, words
+from feasibility.exhibits import allocation, charts, row_charts, screening, words
 from feasibility.exhibits.charts import INK, MUTED, POOLED, chart, layer
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.overview import recruitment_sentence
@@ -19,7 +19,14 @@ _RATE = words.to_places(2)
 
 
 def exhibits(view: View) -> list[Exhibit | None]:
-    return [cumulative(view), by_month(view), rates(view), by_site(view), *screening.exhibits(view)]
+    return [
+        cumulative(view),
+        by_month(view),
+        rates(view),
+        by_site(view),
+        *allocation.exhibits(view),
+        *screening.exhibits(view),
+    ]
 
 
 def running_total(view: View) -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 import altair as alt
 
-from feasibility.exhibits import charts, flow, row_charts, words
+from feasibility.exhibits import charts, flow, losses, row_charts, words
 from feasibility.exhibits.charts import chart, layer
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.row_charts import Line
@@ -20,6 +20,7 @@ def exhibits(view: View) -> list[Exhibit | None]:
         by_site(view),
         timing(view),
         in_window(view),
+        *losses.exhibits(view),
         flow.exits(view),
         flow.exits_by_stage(view),
     ]
@@ -72,7 +73,20 @@ def windows(view: View) -> Exhibit:
         "Not yet due: awaited",
     )
     note = "People whose window has not closed are counted apart: those who came early would flatter the rate."
-    return view.table("retention-windows", "Attendance in and out of window", columns, rows, note, method=METHOD)
+    title = "Attendance in and out of window"
+    return view.table("retention-windows", title, columns, rows, note, _counted_from(view), method=METHOD)
+
+
+def _counted_from(view: View) -> str:
+    starts: dict[str, list[str]] = {}
+    for visit in view.study.follow_ups:
+        start = view.study.start_label(view.study.visits[visit].counted_from)
+        starts.setdefault(start, []).append(words.mid_sentence(view.visit_label(visit)))
+    if len(starts) > 1:
+        return (
+            f"Days count {'; '.join(f'from {start} for {words.listed(visits)}' for start, visits in starts.items())}."
+        )
+    return "" if "baseline" in starts else f"Days count from {words.listed(starts)}."
 
 
 @exhibit

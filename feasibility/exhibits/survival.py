@@ -182,6 +182,7 @@ def by_visit(view: View, name: str) -> Exhibit | None:
             words.number(view.results.get("event_by_visit", f"{name}=unknown", visit)["n"]),
         )
         for visit in view.study.follow_ups
+        if view.results.get("event_by_visit", name, visit)
     ]
     note = "Of those due, with 95% intervals. Those not followed that far count as free of it, so these run low."
     title = f"{view.study.events[name].label} by each visit"
