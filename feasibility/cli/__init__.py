@@ -6,11 +6,11 @@ import os
 import sys
 from collections.abc import Sequence
 
-from feasibility.cli import data_entry, demo, extract, hosting, serve
+from feasibility.cli import data_entry, demo, extract, hosting, report, serve
 from feasibility.errors import InputError
 from feasibility.version import __version__
 
-_MODULES = (serve, extract, demo, hosting, data_entry)
+_MODULES = (serve, extract, report, demo, hosting, data_entry)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import date
 
 
-def _day(text: str) -> date:
+def day(text: str) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:
@@ -24,7 +24,7 @@ def add_study(parser: argparse.ArgumentParser) -> None:
 def add_extract(parser: argparse.ArgumentParser, *, by_arm: bool = False) -> None:
     add_paths(parser)
     add_study(parser)
-    parser.add_argument("--as-of", type=_day, metavar="DATE", help="the cut, as 2025-10-06 (default: today)")
+    parser.add_argument("--as-of", type=day, metavar="DATE", help="the cut, as 2025-10-06 (default: today)")
     if by_arm:
         parser.add_argument("--by-arm", action="store_true", help="include results by arm, which unblinds")
 

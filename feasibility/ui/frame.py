@@ -5,13 +5,15 @@ import streamlit as st
 from feasibility.exhibits import markup
 from feasibility.exhibits.kinds import Exhibit, Figure, Table, Text
 from feasibility.exhibits.methods import methods
+from feasibility.reports.files import exhibit_files, file_name
+from feasibility.ui.downloads import ICON, download
 
 
 def show(*exhibits: Exhibit | None) -> None:
     for exhibit in filter(None, exhibits):
         with st.container(border=True, gap="xsmall", key=f"exhibit-{exhibit.key}"):
-            with st.container(horizontal=True, wrap=False, gap="xsmall"):
-                st.html(markup.heading(exhibit))
+            st.html(markup.heading(exhibit))
+            with st.container(horizontal=True, wrap=False, gap="small", width="content", key=f"tools-{exhibit.key}"):
                 _tools(exhibit)
             _body(exhibit)
 
@@ -45,6 +47,9 @@ def _body(exhibit: Exhibit) -> None:
 
 
 def _tools(exhibit: Exhibit) -> None:
+    for place, (form, make) in enumerate(exhibit_files(exhibit).items()):
+        name, key = file_name(exhibit.key, exhibit.stamp, form), f"{form.name.lower()}-{exhibit.key}"
+        download(form.name, make, name, form, key=key, type="tertiary", icon=None if place else ICON)
     if method := methods().get(exhibit.method):
         with st.popover("Method", type="tertiary", key=f"method-{exhibit.key}"):
             st.markdown(f"**{exhibit.method}**\n\n{method}")

@@ -22,13 +22,13 @@ def heading(title: str) -> None:
     st.html(f'<h1 class="fz-page">{escape(title)}</h1>')
 
 
-def current_view(title: str) -> View:
+def current_view(title: str, *, closable: bool = True) -> View:
     """Draw the heading with its controls, and give the view that they ask for."""
     opened = access.current()
     _forget_other_extracts_filters(opened)
     with st.container(horizontal=True, vertical_alignment="bottom", key="toolbar"):
         heading(title)
-        site, cut, by_arm = _site(opened), _cut(opened), _closed(opened)
+        site, cut, by_arm = _site(opened), _cut(opened), closable and _closed(opened)
     view = opened.view(cut, by_arm=by_arm, site=site)
     if by_arm:
         interim = "" if view.trial.locked else " The database is not locked, so they are interim."

@@ -1,0 +1,85 @@
+"""The command that writes a report."""
+
+import argparse
+import sys
+import tomllib
+from pathlib import Path
+
+from feasibility.cli import options
+from feasibility.errors import InputError
+
+_SUFFIXES = (".docx", ".pdf", ".html", ".xlsx")
+
+
+def add_commands(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser("report", help="write a report as Word, PDF, HTML or Excel")
+    options.add_extract(parser)
+    parser.add_argument("--out", required=True, type=_out, metavar="FILE", help=f"ending in {', '.join(_SUFFIXES)}")
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--summary", action="store_true", help="one page for a funder, not the open report")
+    kind.add_argument("--by-arm", action="store_true", help="the closed report, which unblinds")
+    parser.add_argument("--since", type=options.day, metavar="DATE", help="the earlier cut (default: four weeks back)")
+    parser.add_argument("--sections", type=_names, metavar="A,B", help="only these, such as recruitment,safety")
+    parser.add_argument("--full", action="store_true", help="every table and figure in the open report")
+    parser.add_argument("--commentary", type=Path, metavar="FILE", help='TOML, with lines like: safety = "..."')
+    parser.set_defaults(run=_report)
+
+
+def _out(text: str) -> Path:
+    if Path(text).suffix.lower() not in _SUFFIXES:
+        raise argparse.ArgumentTypeError(f"'{text}' must end in one of {', '.join(_SUFFIXES)}")
+    return Path(text)
+
+
+def _names(text: str) -> list[str]:
+    if names := text.replace(",", " ").split():
+        return names
+    raise argparse.ArgumentTypeError("name at least one section")
+
+
+def _commentary(path: Path) -> dict[str, str]:
+    remedy = 'Give each section a line like: recruitment = "Two sites opened late."'
+    try:
+        found = tomllib.loads(path.read_text("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check its name.") from error
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"{path.name} is not TOML in UTF-8: {error}. {remedy}") from error
+    if wrong := [key for key, text in found.items() if not isinstance(text, str)]:
+        raise InputError(*(f"{path.name}: '{key}' is not text. {remedy}" for key in wrong))
+    return found
+
+
+def _show_progress(share: float, doing: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{f'{share:4.0%} {doing}' if doing else '':60.60}\r", end="", file=sys.stderr, flush=True)
+
+
+def _report(given: argparse.Namespace) -> int:
+    from feasibility.exhibits.view import View
+    from feasibility.loading import cut_date, load
+    from feasibility.reports.compose import Choices
+    from feasibility.reports.files import WRITERS, report_file
+
+    out: Path = given.out
+    choices = Choices(
+        "closed" if given.by_arm else "summary" if given.summary else "open",
+        since=given.since and cut_date(given.since),
+        sections=given.sections,
+        commentary=_commentary(given.commentary) if given.commentary else {},
+        full=given.full,
+    )
+    loaded = load(given.paths, given.study, given.as_of, by_arm=given.by_arm)
+    if out.exists() and any(Path(path).exists() and out.samefile(path) for path in given.paths):
+        raise InputError(f"{out} is the extract itself. Give the report another name.")
+    options.warn(loaded.warnings)
+    view = View(loaded.extract, loaded.trial.study, loaded.trial.cut.date(), by_arm=given.by_arm)
+    form = next(form for form in WRITERS if form.suffix == out.suffix.lower())
+    content = report_file(view, choices, form, _show_progress)
+    _show_progress(1, "")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{out} cannot be written: {error.strerror}. Close it, or choose another place.") from error
+    return 0

@@ -1,0 +1,1 @@
+"""Exhibits as files: Word, PDF, HTML, Excel and pictures. Users' text goes into each as data, never as markup."""

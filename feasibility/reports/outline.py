@@ -1,0 +1,89 @@
+"""Which sections each kind of report can have, and in what order. All come from the catalogue that pages use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+from typing import Literal
+
+from feasibility.exhibits import catalogue, differences
+from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.view import View
+from feasibility.reports import standing
+
+Kind = Literal["summary", "open", "closed"]
+TITLES: dict[Kind, str] = {
+    "summary": "Progress summary",
+    "open": "Open report to the steering committee",
+    "closed": "Closed report",
+}
+
+# A steering committee watches how the trial is run, so these are left out of its report unless asked for.
+_RESULTS = ("outcomes", "events", "time-to-event", "planning")
+# The beginnings of the keys of exhibits that it needs only when it wants to look into something.
+_DETAIL = (
+    "recruitment-by-month",
+    "retention-timing",
+    "exits-by-stage",
+    "adherence-sessions",
+    "adherence-pattern",
+    "adherence-length",
+    "completeness-",
+    "usual-care",
+    "elapsed",
+)
+# A plan's tables open with these, in this order; the pages show them under two headings.
+_TIMING = ("usual-care", "retention-in-window", "elapsed")
+
+
+@dataclass(frozen=True)
+class Chapter:
+    key: str
+    title: str
+    exhibits: Callable[[], list[Exhibit]]
+    usual: bool = True  # whether it is in the report unless the author says otherwise
+
+
+def chapters(view: View, kind: Kind, since: date, *, full: bool = False) -> list[Chapter]:
+    if kind == "summary":
+        return [Chapter("summary", "Progress", partial(standing.for_funder, view))]
+    found = [Chapter("summary", "Summary", partial(standing.for_committee, view, since))]
+    found += [Chapter(one.key, one.title(view.study), partial(one.exhibits, view)) for one in catalogue.sections(view)]
+    if kind == "closed":
+        return _in_order_of_plan(found)
+    found = [replace(chapter, usual=chapter.key not in _RESULTS) for chapter in found]
+    return found if full else [_without(chapter, lambda one: one.key.startswith(_DETAIL)) for chapter in found]
+
+
+def _without(chapter: Chapter, is_left_out: Callable[[Exhibit], bool]) -> Chapter:
+    return replace(chapter, exhibits=lambda: [one for one in chapter.exhibits() if not is_left_out(one)])
+
+
+def _in_order_of_plan(found: list[Chapter]) -> list[Chapter]:
+    """Timing follows the flow diagram, and the arms are compared only after every outcome has been described."""
+    by_key = {chapter.key: chapter for chapter in found}
+
+    def gathered(sources: tuple[str, ...], is_wanted: Callable[[Exhibit], bool]) -> list[Exhibit]:
+        return [one for key in sources if key in by_key for one in by_key[key].exhibits() if is_wanted(one)]
+
+    def is_timing(one: Exhibit) -> bool:
+        return one.key in _TIMING
+
+    def is_difference(one: Exhibit) -> bool:
+        return one.method == differences.METHOD
+
+    def timing() -> list[Exhibit]:
+        return sorted(gathered(("retention", "protocol"), is_timing), key=lambda one: _TIMING.index(one.key))
+
+    moved = {"retention": is_timing, "protocol": is_timing, "outcomes": is_difference}
+    ordered = [_without(chapter, moved[chapter.key]) if chapter.key in moved else chapter for chapter in found]
+    ordered = [replace(one, title="Protocol") if one.key == "protocol" else one for one in ordered]
+    _insert(ordered, Chapter("timing", "Timing of care and visits", timing), after=("flow",))
+    if "outcomes" in by_key:
+        compared = Chapter("differences", differences.METHOD, partial(gathered, ("outcomes",), is_difference))
+        _insert(ordered, compared, after=("outcomes", "events", "time-to-event"))
+    return ordered
+
+
+def _insert(ordered: list[Chapter], chapter: Chapter, after: tuple[str, ...]) -> None:
+    ordered.insert(1 + max(place for place, one in enumerate(ordered) if one.key in after), chapter)

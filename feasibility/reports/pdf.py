@@ -1,0 +1,73 @@
+"""A report as PDF. Typst gets the report as JSON, so no text of a user's is ever read as Typst."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import typst
+
+from feasibility.exhibits.kinds import Figure, Table, Text
+from feasibility.reports import panels, paper, pictures
+from feasibility.reports.document import COMMENTARY, CONFIDENTIAL, Item, Part, Report
+
+_TEMPLATE = Path(__file__).with_name("report.typ")
+_LOOK = {
+    "font": paper.FONT,
+    "margin": paper.MARGIN,
+    "cell_size": panels.SIZE,
+    "padding": panels.PADDING,
+    "colours": {name.lower(): getattr(paper, name) for name in ("INK", "GREY", "RULE", "SHADE", "ACCENT", "CLOSED")},
+}
+
+
+def write(report: Report) -> bytes:
+    data = {
+        **_LOOK,
+        "title": report.title,
+        "subtitle": report.subtitle,
+        "stamp": report.stamp,
+        "mark": CONFIDENTIAL if report.confidential else "",
+        "commentary": COMMENTARY,
+        "contents": bool(report.contents),
+        "parts": [_part(part) for part in report.parts],
+    }
+    given = {"report": json.dumps(_printable(data))}
+    return typst.compile(_TEMPLATE.read_bytes(), root=paper.FONTS, font_paths=[str(paper.FONTS)], sys_inputs=given)
+
+
+def _printable(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {name: _printable(value) for name, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_printable(value) for value in data]
+    return paper.printable(data) if isinstance(data, str) else data
+
+
+def _part(part: Part) -> dict[str, Any]:
+    items = [_item(item) for item in part.items]
+    return {"title": part.title, "commentary": part.commentary, "small": part.small_print, "items": items}
+
+
+def _item(item: Item) -> dict[str, Any]:
+    exhibit = item.exhibit
+    data: dict[str, Any] = {"caption": item.caption, "stamp": exhibit.stamp, "notes": " ".join(exhibit.notes)}
+    if isinstance(exhibit, Table):
+        data["panels"] = [_panel(panel) for panel in panels.panels(exhibit)]
+    elif isinstance(exhibit, Figure):
+        picture = pictures.drawn(exhibit)
+        data |= {"svg": picture.svg, "width": picture.on_paper[0], "description": exhibit.description}
+    elif isinstance(exhibit, Text):
+        data["paragraphs"] = exhibit.paragraphs
+    return data
+
+
+def _panel(panel: panels.Panel) -> dict[str, Any]:
+    rows = (row for row in (panel.columns, *panel.rows) if not panel.is_heading(row))
+    return {
+        "columns": panel.columns,
+        "widths": panel.widths,
+        "text_columns": panel.text_columns,
+        "short": panel.is_short,
+        "runs": panel.runs(),
+        "overlong": [cell for row in rows for column, cell in enumerate(row) if panel.overflows(cell, column)],
+    }

@@ -1,0 +1,98 @@
+"""What a report was made from, and what its terms mean."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
+
+from feasibility.exhibits import progression, words
+from feasibility.exhibits.kinds import Exhibit, Table, Text
+from feasibility.exhibits.methods import methods
+from feasibility.exhibits.view import View
+from feasibility.study.files import study_keys
+from feasibility.trial.standing import staleness
+from feasibility.version import __version__
+
+_SET_ASIDE = "A value that a query set aside counts as missing."
+_DUE = (
+    "Someone is due for a visit from the last day of its window, whether they attended, withdrew or died. "
+    "To leave is to withdraw from follow-up, be lost or die."
+)
+_ZONES = f"Red, amber and green are the zones that the trial's plan sets. {progression.GUIDE}"
+
+
+def facts(view: View) -> dict[str, str]:
+    """A study read from a file has no version number, so its settings have a checksum too."""
+    settings = hashlib.sha256(json.dumps(study_keys(view.study), default=str).encode()).hexdigest()[:12]
+    version = max((one.version for one in view.amendments), default=0)
+    return {
+        "Cut date": words.day(view.cut),
+        "Extract checksum (SHA-256)": view.checksum,
+        "Study version": f"{version} (checksum {settings})" if version else f"checksum {settings}",
+        "Software": f"Feasibility {__version__}",
+        "Open data queries": words.number(view.queries.total()),
+        "Report made": words.day(date.today()),
+    }
+
+
+def cautions(view: View) -> list[Exhibit]:
+    """What a reader must know before any figure."""
+    interim = (
+        "The database is not locked, so results by arm are interim. Do not pass them to anyone who must stay blind."
+    )
+    said = (
+        "The data in this report are invented, to show what a report looks like." if view.study.invented else "",
+        interim if view.by_arm and not view.trial.locked else "",
+        staleness(view.trial),
+    )
+    return [Text("cautions", "", (" ".join(filter(None, said)),))] if any(said) else []
+
+
+def in_full(view: View) -> list[Exhibit]:
+    found = facts(view)
+    found["Database"] = (
+        f"Locked on {words.day(view.study.locked)}" if view.trial.locked and view.study.locked else "Not locked"
+    )
+    notes = (_SET_ASIDE,) if view.queries else ()
+    shown: list[Exhibit] = [Table("provenance", "", ("Source", "Detail"), tuple(found.items()), 2, notes=notes)]
+    if view.study.assumptions:
+        shown.append(Text("assumptions", "Assumptions in the study file", view.study.assumptions))
+    return shown
+
+
+def in_brief(view: View) -> list[Exhibit]:
+    """Provenance and definitions in a few lines, for the foot of a single page."""
+    terms = ["Definitions. Figures are for the arms together, to the end of the cut date.", _DUE]
+    terms += [_ZONES] if view.study.criteria else []
+    sources = " ".join(f"{name}: {fact}." for name, fact in facts(view).items())
+    return [Text("provenance", "", (" ".join(terms), f"Provenance. {sources}"))]
+
+
+def definitions(exhibits: Iterable[Exhibit]) -> list[Exhibit]:
+    """The methods docs' own words for the methods that these exhibits use."""
+    used = dict.fromkeys(exhibit.method for exhibit in exhibits if exhibit.method in methods())
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
+    return [
+        Text(words.slug("definition", name), name, tuple(_paragraphs(SyntaxTreeNode(parser.parse(methods()[name])))))
+        for name in used
+    ]
+
+
+def _paragraphs(node: SyntaxTreeNode) -> Iterator[str]:
+    """Markdown as plain paragraphs: one for each item of a list or row of a table, and no examples of code."""
+    for child in node.children:
+        if child.type == "inline":
+            yield _plain(child)
+        elif child.type == "tr":
+            term, *meanings = map(_plain, child.children)
+            yield f"{term}: {'; '.join(filter(None, meanings))}"
+        elif child.type != "thead":
+            yield from _paragraphs(child)
+
+
+def _plain(node: SyntaxTreeNode) -> str:
+    leaves = (leaf for leaf in node.walk() if leaf.type in ("text", "code_inline", "softbreak", "hardbreak"))
+    return "".join(" " if leaf.type.endswith("break") else leaf.content for leaf in leaves)

@@ -1,0 +1,133 @@
+"""The reports page: choose a report, its sections and commentary, and make it."""
+
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import streamlit as st
+
+from feasibility import ui
+from feasibility.errors import InputError
+from feasibility.exhibits import overview, words
+from feasibility.exhibits.view import View
+from feasibility.reports import files
+from feasibility.reports.compose import SUMMARY_COMMENTARY, Choices
+from feasibility.reports.outline import Chapter, Kind, chapters
+from feasibility.ui import access, drafts
+from feasibility.ui.downloads import ICON, download
+
+_KINDS: dict[Kind, tuple[str, str]] = {
+    "open": ("Open report", "For the steering committee, with the arms together"),
+    "summary": ("Funder's summary", "One page on progress"),
+    "closed": ("Closed report", "By arm and confidential: it unblinds you"),
+}
+_FORMATS = {form.name: form for form in files.WRITERS}
+_LONGEST_COMMENTARY = 5000
+_MADE = "report_made"
+
+
+class _Made(NamedTuple):
+    order: tuple[object, ...]  # all that it was made from
+    content: bytes
+
+
+def show(pooled: View) -> None:
+    opened = access.current()
+    kinds = [kind for kind in _KINDS if kind != "closed" or (access.rights().by_arm and opened.has_arms)]
+    captions = [_KINDS[kind][1] for kind in kinds]
+    chosen = st.radio(
+        "Report",
+        kinds,
+        format_func=lambda kind: _KINDS[kind][0],
+        captions=captions,
+        horizontal=True,
+        key="report",
+        bind="query-params",
+    )
+    kind: Kind = chosen if chosen in kinds else "open"
+    view = opened.view(pooled.cut, by_arm=True, site=pooled.site) if kind == "closed" else pooled
+    with st.container(border=True, key="report-maker"):
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+            form = _FORMATS[st.segmented_control("Format", list(_FORMATS), default="Word", required=True) or "Word"]
+            since = None if kind == "summary" else _since(view, overview.since(view, opened.previous_date))
+            full = kind == "open" and st.toggle(
+                "Every table and figure", help="Adds detail such as completeness by item."
+            )
+        actions = st.container()
+    offered = chapters(view, kind, since or view.cut)
+    draft = drafts.load(kind)
+    _editor(view, kind, offered, draft)
+    wanted = [one.key for one in offered if draft.included.get(one.key, one.usual)]
+    commentary = {key: draft.commentary[key] for key in wanted if draft.commentary.get(key)}
+    with actions:
+        if old := [one.title for one in offered if one.key in wanted and draft.other_cut(one.key, view.cut)]:
+            st.info(ui.plain(f"Check the commentary written about another cut, under {words.listed(old)}."))
+        _maker(view, Choices(kind, since, wanted, commentary, full), form)
+
+
+def _since(view: View, usual: date) -> date:
+    latest = view.cut - timedelta(days=1)
+    return st.date_input(
+        "Show changes since", usual, min(usual, date(1900, 1, 1)), latest, format="DD/MM/YYYY", width=150
+    )
+
+
+def _editor(view: View, kind: Kind, offered: list[Chapter], draft: drafts.Draft) -> None:
+    """Each change is kept as it is made, on top of whatever a colleague has kept since this page was drawn."""
+
+    def include(section: str, key: str) -> None:
+        drafts.keep(kind, drafts.load(kind).including(section, st.session_state[key]))
+
+    def comment(section: str, key: str) -> None:
+        drafts.keep(kind, drafts.load(kind).saying(section, st.session_state[key], view.cut))
+
+    def commentary(section: str, label: str, longest: int) -> None:
+        key = f"commentary-{kind}-{section}"
+        st.session_state[key] = draft.commentary.get(section, "")
+        st.text_area(label, key=key, max_chars=longest, on_change=comment, args=(section, key))
+        if written := draft.other_cut(section, view.cut):
+            ui.say(f"Written about the data to {words.day(written)}.", style="fz-note")
+            st.button("It still holds", key=f"holds-{kind}-{section}", on_click=comment, args=(section, key))
+
+    if kind == "summary":
+        commentary(offered[0].key, "Commentary, to follow the paragraph written from the figures", SUMMARY_COMMENTARY)
+        return
+    st.html('<h2 class="fz-title">Sections and commentary</h2>')
+    with st.container(gap="xsmall"):
+        for one in offered:
+            left, right = st.columns([1, 2.6])
+            key = f"include-{kind}-{one.key}"
+            st.session_state[key] = draft.included.get(one.key, one.usual)
+            left.checkbox(ui.plain(one.title), key=key, on_change=include, args=(one.key, key))
+            said = draft.commentary.get(one.key, "")
+            label = ui.plain(said[:60] + "…" * (len(said) > 60)) or "Add commentary"
+            with right.expander(label, key=f"section-{kind}-{one.key}"):
+                commentary(one.key, ui.plain(f"Commentary on {words.mid_sentence(one.title)}"), _LONGEST_COMMENTARY)
+
+
+def _maker(view: View, choices: Choices, form: files.Format) -> None:
+    """A report is offered only while nothing that it was made from has changed."""
+    order = (access.current().key, view.stamp, choices, form)
+    name = _KINDS[choices.kind][0]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        button = st.empty()
+        zipped = files.file_name("figures", view.stamp, files.ZIP)
+        label = "All figures by arm, as a zip" if view.by_arm else "All figures, as a zip"
+        download(label, lambda: files.figures_zip(view), zipped, files.ZIP, icon=ICON, key="figures")
+    made: _Made | None = st.session_state.get(_MADE)
+    if made is None or made.order != order:
+        st.session_state.pop(_MADE, None)
+        if not button.button(f"Make the {name.lower()}", type="primary", disabled=not choices.sections):
+            return
+        bar = st.progress(0.0)
+        try:
+            content = files.report_file(view, choices, form, lambda share, doing: bar.progress(share, ui.plain(doing)))
+        except InputError as error:
+            bar.info(ui.plain(error))
+            return
+        bar.empty()
+        made = st.session_state[_MADE] = _Made(order, content)
+    with button:
+        file = files.file_name(f"{choices.kind}-report", view.stamp, form)
+        download(
+            f"Download the {name.lower()} ({form.name})", lambda: made.content, file, form, type="primary", icon=ICON
+        )

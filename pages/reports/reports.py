@@ -1,0 +1,4 @@
+from feasibility import ui
+from feasibility.ui import reports
+
+reports.show(ui.current_view("Reports", closable=False))
