@@ -30,6 +30,7 @@ MENU = {
     "": (
         Entry("monitoring/overview.py", "Overview"),
         Entry("monitoring/progression.py"),
+        Entry("reports/reports.py", "Reports"),
     ),
     "Running the trial": (
         Entry("monitoring/recruitment.py"),
