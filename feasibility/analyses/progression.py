@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from feasibility.analyses.ahead.openings import is_recruiting
 from feasibility.analyses.row import Row
 from feasibility.stats import Stats
+from feasibility.stats.counts import share
+from feasibility.study.base import nearest
 from feasibility.study.criteria import Criterion
 from feasibility.trial.sites import MONTH
 from feasibility.trial.trial import ALL
@@ -16,13 +19,18 @@ if TYPE_CHECKING:
 ENOUGH = 10  # with fewer in the denominator a zone is provisional
 _COPIED = ("n", "of", "site_months", "estimate", "lower_95", "upper_95")
 
+Source = tuple[str, str, str]
+RECRUITED = ("screening", "recruited", "")
+RATE = ("recruitment", "rate", "")
+RANDOMISED = ("flow", "randomised", "")
 
-def source(criterion: Criterion) -> tuple[str, str, str]:
+
+def source(criterion: Criterion) -> Source:
     """The analysis, variable and visit that a criterion is set on."""
     visit = criterion.visit or ""
     return {
-        "recruited": ("screening", "recruited", ""),
-        "rate": ("recruitment", "rate", ""),
+        "recruited": RECRUITED,
+        "rate": RATE,
         "milestone": ("adherence", criterion.milestone or "", ""),
         "attended": ("retention", "attended", visit),
         "valid_outcome": ("completeness", criterion.outcome or "", visit),
@@ -34,26 +42,43 @@ def exact_months(site_months: float) -> Fraction:
     return round(site_months * MONTH) / Fraction(MONTH)
 
 
+def figure(criterion: Criterion, given: Stats) -> Stats:
+    """The criterion's statistics and zone, from those of the result that it is set on."""
+    stats = {statistic: given[statistic] for statistic in _COPIED if statistic in given}
+    exact = None
+    if "n" in stats and criterion.measure == "count":
+        stats, exact = {"n": stats["n"], "estimate": stats["n"]}, Fraction(stats["n"])
+    elif "n" in stats and stats.get("of"):
+        stats = stats if "estimate" in stats else share(stats["n"], stats["of"])
+        exact = Fraction(stats["n"], stats["of"])
+    elif stats.get("site_months"):
+        exact = stats["n"] / exact_months(stats["site_months"])
+    return stats | {"zone": criterion.zone(exact)}
+
+
 def results(found: "Results") -> Iterator[Row]:
-    for name, criterion in found.trial.study.criteria.items():
-        key = source(criterion)
-        row = Row(*key, ALL, {}) if key[0] in ("progression", "outlook") else found.row(*key)
-        stats = {statistic: row.stats[statistic] for statistic in _COPIED if statistic in row.stats}
-        if criterion.measure == "count" and "n" in stats:
-            stats = {"n": stats["n"], "estimate": stats["n"]}
-        exact = _exact(criterion, stats)
-        stats["zone"] = criterion.zone(exact)
-        size = stats.get("of", stats.get("site_months", ENOUGH))
-        if exact is not None and size < ENOUGH:
+    trial = found.trial
+    for name, criterion in trial.study.criteria.items():
+        row = found.row(*source(criterion))
+        stats = figure(criterion, row.stats)
+        if stats["zone"] != "pending" and _is_early(criterion, stats, len(trial.people), is_recruiting(trial)):
             stats["provisional"] = "yes"
-        yield Row("progression", name, "", ALL, stats, row.note)
+        yield Row("progression", name, "", ALL, stats, row.note or _unseen_level(found, criterion, row))
 
 
-def _exact(criterion: Criterion, stats: Stats) -> Fraction | None:
-    if "estimate" not in stats or "n" not in stats:
-        return None
+def _is_early(criterion: Criterion, stats: Stats, randomised: int, recruiting: bool) -> bool:
+    if criterion.is_share:
+        return stats["of"] < ENOUGH
     if criterion.measure == "rate":
-        return stats["n"] / exact_months(stats["site_months"])
-    if criterion.measure == "count":
-        return Fraction(stats["n"])
-    return Fraction(stats["n"], stats["of"]) if "of" in stats else None
+        return recruiting and stats["site_months"] < ENOUGH
+    if criterion.higher_is_better:  # a count that is still climbing has not fallen short
+        return recruiting and stats["zone"] != "green"
+    return recruiting and stats["zone"] == "green" and randomised < ENOUGH
+
+
+def _unseen_level(found: "Results", criterion: Criterion, row: Row) -> str:
+    """A level comes from the data, so a mistyped one cannot be told from one that has yet to occur."""
+    if row.stats or not row.level:
+        return ""
+    seen = [other.level for other in found.rows(row.analysis, row.variable.partition("=")[0], row.visit, ALL)]
+    return f"{criterion.label}: nothing is recorded as '{row.level}'. {nearest(row.level, seen) if seen else ''}".strip()

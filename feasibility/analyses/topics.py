@@ -23,7 +23,7 @@ from feasibility.analyses import (
     survival,
     timing,
 )
-from feasibility.analyses.ahead import fitness, forecast, outlook
+from feasibility.analyses.ahead import fitness, forecast, funnels, outlook, paths
 from feasibility.analyses.models import planned
 from feasibility.analyses.row import Row
 
@@ -53,6 +53,8 @@ TOPICS = (
     Topic(adherence.received, ("treatment",)),
     Topic(adherence.details, ("sessions", "session_minutes", "session_pattern", "session_timing")),
     Topic(progression.results, ("progression",), derived=True),
+    Topic(paths.results, ("progression_week",)),
+    Topic(funnels.results, ("funnel",), derived=True),
     Topic(outlook.results, ("outlook",), derived=True),
     Topic(fitness.results, ("criterion_test",), derived=True),
     Topic(forecast.results, ("forecast", "forecast_day")),

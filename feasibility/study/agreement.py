@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from feasibility.study.base import must_be_among
+from feasibility.study.countable import check_result
 from feasibility.study.criteria import Criterion
 from feasibility.study.derived import Condition, Grouped
 from feasibility.study.instruments import library
@@ -246,7 +247,9 @@ def _check_criterion(study: "Study", criterion: Criterion, where: str) -> None:
     milestones = study.intervention.milestones if study.intervention else ()
     must_be_among(criterion.milestone, milestones, where, "milestone")
     must_be_among(criterion.outcome, study.outcomes, where, "outcome")
-    if criterion.measure == "attended":
+    if criterion.measure in ("share", "count"):
+        check_result(study, criterion, where)
+    elif criterion.measure == "attended":
         must_be_among(criterion.visit, study.follow_ups, where, "follow-up visit")
     elif criterion.outcome:
         must_be_among(criterion.visit, study.visits_of(criterion.outcome), where, "visit")

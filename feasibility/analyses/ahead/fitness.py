@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from feasibility.analyses.ahead.openings import site_months_left
 from feasibility.analyses.ahead.outlook import zone_chances
-from feasibility.analyses.ahead.remaining import RATE, RECRUITED, fraction_counted
-from feasibility.analyses.progression import ENOUGH, exact_months, source
+from feasibility.analyses.ahead.remaining import fraction_counted
+from feasibility.analyses.progression import RATE, RECRUITED, exact_months, source
 from feasibility.analyses.row import Row
 from feasibility.stats import Stats, thresholds
 from feasibility.study.criteria import Criterion
@@ -58,7 +58,7 @@ def results(found: "Results") -> Iterator[Row]:
             continue  # its units are not independent, so nothing binomial holds
         if size := planned or counted:
             stats = _design(criterion, size) | ({} if planned else {"size_so_far": "yes"})
-            if counted >= ENOUGH or (counted and not so_far.get("provisional")):
+            if counted and not so_far.get("provisional"):
                 null = _count(criterion, counted, red_and_green(criterion)[0])
                 stats["p"] = thresholds.tail(null, so_far["n"], criterion.higher_is_better)
             yield Row("criterion_test", name, "", ALL, stats)

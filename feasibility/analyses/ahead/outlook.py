@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from feasibility.analyses.ahead.forecast import Forecast
 from feasibility.analyses.ahead.openings import is_recruiting, site_months_left
-from feasibility.analyses.ahead.remaining import RANDOMISED, RATE, remaining
-from feasibility.analyses.progression import ENOUGH, exact_months, source
+from feasibility.analyses.ahead.remaining import remaining
+from feasibility.analyses.progression import ENOUGH, RANDOMISED, RATE, RECRUITED, exact_months, source
 from feasibility.analyses.row import Row
 from feasibility.stats import Stats
 from feasibility.stats.thresholds import Cdf, below_within_above, final_count
@@ -60,7 +60,7 @@ def _of_share(found: "Results", criterion: Criterion, so_far: Stats) -> Stats | 
     if so_far.get("of", 0) < ENOUGH:
         return TOO_EARLY
     if (left := remaining(found, source(criterion))) is None:
-        return NO_END if source(criterion)[:2] == ("screening", "recruited") else NO_MODEL
+        return NO_END if source(criterion) == RECRUITED else NO_MODEL
     n, size = so_far["n"], so_far["of"] + left.people
     stats = zone_chances(criterion, size, final_count(n, so_far["of"], left.people)) | _to_take(criterion, size, n)
     stats |= {"final_of": size, "remaining": left.people, "remaining_met": left.met, "remaining_unable": left.unable}

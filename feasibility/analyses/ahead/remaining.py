@@ -7,6 +7,7 @@ import numpy as np
 
 from feasibility.analyses.adherence import Attendance, attendance
 from feasibility.analyses.ahead.openings import is_recruiting, site_months_left, still_to_recruit
+from feasibility.analyses.progression import RATE, RECRUITED, Source
 from feasibility.study.design import Milestone
 from feasibility.trial.sites import target
 from feasibility.trial.standing import GONE
@@ -15,10 +16,6 @@ from feasibility.trial.trial import Trial
 if TYPE_CHECKING:
     from feasibility.analyses.results import Results
 
-Source = tuple[str, str, str]
-RECRUITED = ("screening", "recruited", "")
-RATE = ("recruitment", "rate", "")
-RANDOMISED = ("flow", "randomised", "")
 
 
 @dataclass(frozen=True)
