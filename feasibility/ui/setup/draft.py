@@ -13,7 +13,7 @@ from feasibility.intake.files import InputFile, export_date_in, study_among
 from feasibility.intake.names import undated
 from feasibility.intake.read import read_extract
 from feasibility.intake.review import with_mapping
-from feasibility.study.files import built_in, built_in_names
+from feasibility.study.files import built_in, built_in_names, parse_study
 from feasibility.study.study import Study
 from feasibility.trial.extract import Extract
 
@@ -29,13 +29,19 @@ class Choice(NamedTuple):
 
 @dataclass(eq=False)
 class Draft:
-    trial_study: Study | None = None  # None while an invented example is open
+    trial_study: Study
     files: tuple[InputFile, ...] = ()
     chosen: str | None = None  # a key of `choices`
     given_date: date | None = None
     version: int = 0  # of the files
     _amended: dict[str, Study] = field(default_factory=dict)
     _kept: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+
+    def follow(self, study: Study) -> None:
+        """A newly saved version of the trial's study takes the place of whatever was made of the last."""
+        if study != self.trial_study:
+            self.trial_study, self.chosen, self._amended = study, None, {}
+            self._kept.clear()
 
     def add(self, files: Iterable[InputFile]) -> None:
         """A corrected or newer file takes the place of its namesake."""
@@ -59,9 +65,14 @@ class Draft:
         return tuple(file for file in self.files if file.suffix != ".toml")
 
     def study_file(self) -> Study | None:
-        """One that is dropped in loose may have any name."""
-        named = [InputFile("study.toml", file.content) if file.suffix == ".toml" else file for file in self.files]
-        return self.keep("study file", (), lambda: self._with_trials_mapping(study_among(named)))
+        return self.keep("study file", (), lambda: self._with_trials_mapping(self._read_study_file()))
+
+    def _read_study_file(self) -> Study | None:
+        """One that is dropped in loose may have any name, and comes before one in a zip."""
+        loose = [file for file in self.files if file.suffix == ".toml"]
+        if len(loose) > 1:
+            raise InputError(f"There are {len(loose)} study files. Keep one.")
+        return parse_study(loose[0].content, loose[0].name) if loose else study_among(self.files)
 
     def _study_file_if_sound(self) -> Study | None:
         with suppress(InputError):
@@ -71,18 +82,19 @@ class Draft:
     def _with_trials_mapping(self, study: Study | None) -> Study | None:
         """A study file that travels with each week's export must not undo the answers given since."""
         own = self.trial_study
-        if study and own and study.name == own.name and "source" in own.model_fields_set - study.model_fields_set:
+        if study and study.name == own.name and "source" in own.model_fields_set - study.model_fields_set:
             with suppress(InputError):
                 return with_mapping(study, own.source)
         return study
 
     def choices(self) -> dict[str, Choice]:
         """The likeliest first."""
+        others = {name: built_in(name) for name in built_in_names() if built_in(name) != self.trial_study}
         offered = {
             SET_UP: ("as you set it up", self._amended.get(SET_UP)),
             AMONG_FILES: ("from the study file", self._study_file_if_sound()),
-            OPEN_TRIAL: ("the open trial", self.trial_study),
-            **{name: ("built in", built_in(name)) for name in built_in_names()},
+            OPEN_TRIAL: ("open now", self.trial_study),
+            **{name: ("built in", study) for name, study in others.items()},
         }
         return {key: Choice(origin, self._amended.get(key, study)) for key, (origin, study) in offered.items() if study}
 
@@ -124,6 +136,9 @@ class Draft:
         if isinstance(result, InputError):
             raise result
         return result
+
+    def forget(self, name: str) -> None:
+        self._kept.pop(name, None)
 
 
 def _lasting_name(file: InputFile) -> str:

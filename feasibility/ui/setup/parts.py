@@ -1,9 +1,14 @@
 """What the manager's screens share."""
 
-from collections.abc import Callable, Iterable, Sequence
+import io
+import zipfile
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from html import escape
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from feasibility.exhibits import markup, words
 from feasibility.exhibits.kinds import Table
@@ -13,6 +18,10 @@ from feasibility.study.study import Study
 from feasibility.ui.plain import plain
 
 _MOST_PROBLEMS = 12
+_ACTION_BAR = (
+    "div:has(> .st-key-action-bar) { position: sticky; bottom: 0; z-index: 10; padding: 0.6rem; border-radius: 0.5rem;"
+    " background: #8a919c33; backdrop-filter: blur(24px); }"
+)
 _TYPES = {
     "csv": "text/csv",
     "toml": "application/toml",
@@ -33,6 +42,12 @@ def notice(headline: str, messages: Iterable[str] = (), icon: str = "error") -> 
     st.info(f"**{plain(headline)}**\n{items}", icon=f":material/{icon}:")
 
 
+def action_bar() -> DeltaGenerator:
+    """A row of buttons that stays in sight on a long page."""
+    st.html(f"<style>{_ACTION_BAR}</style>")
+    return st.container(horizontal=True, vertical_alignment="center", key="action-bar")
+
+
 def text_table(columns: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int | None = None) -> None:
     table = Table("", "", tuple(columns), tuple(map(tuple, rows)), text_columns or len(columns))
     st.html(markup.table(table))
@@ -42,10 +57,33 @@ def file_name(*parts: str, suffix: str) -> str:
     return f"{words.slug(*parts)}.{suffix}"
 
 
-def download(label: str, name: str, content: Callable[[], bytes], note: Callable[[], None] | None = None) -> None:
-    """The content is made only when it is asked for."""
-    mime = _TYPES[name.rpartition(".")[2]]
-    st.download_button(label, content, name, mime, icon=":material/download:", on_click=note or "ignore")
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def download(label: str, name: str, content: Callable[[], bytes], record: Callable[[], None] = lambda: None) -> None:
+    """The content is made, and `record` called, only when it is asked for."""
+
+    def make() -> bytes:
+        record()
+        return content()
+
+    st.download_button(
+        label, make, name, _TYPES[name.rpartition(".")[2]], icon=":material/download:", on_click="ignore"
+    )
+
+
+def disclosure(label: str, key: str, *, opened: bool = False) -> bool:
+    """Whether to draw what lies under it. Unlike an expander, it stays as it is when its label changes."""
+    is_open = st.session_state[key] = opened or st.session_state.get(key, False)
+    icon = ":material/expand_more:" if is_open else ":material/chevron_right:"
+    toggle = partial(st.session_state.update, {key: not is_open})
+    st.button(plain(label), f"{key}-button", type="tertiary", icon=icon, on_click=toggle)
+    return is_open
 
 
 def tables_of(study: Study) -> list[TableLayout]:
@@ -53,3 +91,30 @@ def tables_of(study: Study) -> list[TableLayout]:
     used = {"visits": study.visits, "sessions": study.intervention, "events": study.events}
     tables = [table for table in checked_layout(study).values() if used.get(table.name, True)]
     return sorted(tables, key=lambda table: table.name != "participants")
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, change: Callable[[Any], None], **more: Any
+) -> None:
+    """A widget that shows `value`, which is kept elsewhere, and reports only what the visitor changes."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(plain(label), key=key, on_change=lambda: change(st.session_state[key]), **more)
+
+
+def choose(
+    label: str, key: str, options: Mapping[Any, str], value: Any, change: Callable[[Any], None], **more: Any
+) -> None:
+    """One of `options`, which gives each its wording. A value that is not among them is shown all the same."""
+    shown = {**options, value: options.get(value, str(value))} if value is not None else options
+    wording = {"options": list(shown), "format_func": lambda option: shown.get(option, str(option)), "index": None}
+    bound(st.selectbox, label, key, value, change, **wording, **more)
+
+
+def choose_several(
+    label: str, key: str, options: Mapping[Any, str], values: Iterable[Any], change: Callable[[Any], None], **more: Any
+) -> None:
+    chosen = list(values)
+    shown = {**options, **{value: str(value) for value in chosen if value not in options}}
+    wording = {"options": list(shown), "format_func": lambda option: shown.get(option, str(option))}
+    bound(st.multiselect, label, key, chosen, change, **wording, **more)

@@ -1,11 +1,15 @@
 """Queries as lists for people: which of them a reader may see, and the files that go to sites."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import streamlit as st
 
 from feasibility.csv_text import csv_file
 from feasibility.intake.checks.titles import title
 from feasibility.trial.extract import Query
+from feasibility.ui.setup.parts import file_name, text_table, zipped
 
+_A_PAGE = 50
 HEADINGS = ("Site", "Participant", "Kind", "What is wrong, and what to do", "File", "Row", "Column", "Set aside")
 
 
@@ -22,3 +26,44 @@ def cells(query: Query) -> tuple[str, ...]:
 def as_csv(queries: Iterable[Query]) -> bytes:
     """With an empty column for the site's answer."""
     return csv_file((*HEADINGS, "Answer"), ((*cells(query), "") for query in queries))
+
+
+def site_of(query: Query) -> str:
+    return query.site or "No site"
+
+
+def by_site(queries: Sequence[Query], stem: Sequence[str]) -> bytes:
+    """A zip with a file for each site. They are numbered, as two sites' names may make one file name."""
+    sites = sorted(set(map(site_of, queries)))
+    return zipped(
+        {
+            file_name(str(number), site, *stem, suffix="csv"): as_csv(q for q in queries if site_of(q) == site)
+            for number, site in enumerate(sites, 1)
+        }
+    )
+
+
+def show(queries: Sequence[Query]) -> None:
+    start = 0
+    if len(queries) > _A_PAGE:
+        starts = range(0, len(queries), _A_PAGE)
+        start = st.selectbox(
+            "Showing", starts, format_func=lambda at: f"{at + 1} to {min(at + _A_PAGE, len(queries))}", width=170
+        )
+    rows = [
+        (
+            query.site,
+            query.participant_id,
+            title(query.check),
+            query.message,
+            _place(query),
+            "Yes" if query.set_aside else "No",
+        )
+        for query in queries[start : start + _A_PAGE]
+    ]
+    text_table(("Site", "Participant", "Kind", "What is wrong, and what to do", "Where", "Set aside"), rows)
+
+
+def _place(query: Query) -> str:
+    named = (("row", query.row), ("column", query.column))
+    return ", ".join(filter(None, (query.file, *(f"{what} {which}" for what, which in named if which))))

@@ -10,12 +10,14 @@ from feasibility.intake.names import listed
 from feasibility.intake.read import AmbiguousDates, ExtractRefused, NeedsMapping
 from feasibility.intake.review import changes, still_missing, with_mapping
 from feasibility.study.rules import checked_layout
+from feasibility.trial.cut import trial_at
 from feasibility.trial.extract import Extract
-from feasibility.ui import access, publishing
+from feasibility.trial.standing import staleness
+from feasibility.ui import publishing
 from feasibility.ui.frame import say
 from feasibility.ui.setup import query_lists, session
-from feasibility.ui.setup.draft import Draft
-from feasibility.ui.setup.parts import download, notice, subheading, tables_of
+from feasibility.ui.setup.draft import AMONG_FILES, Draft
+from feasibility.ui.setup.parts import disclosure, download, notice, subheading, tables_of
 
 REFUSED = "This upload was refused, and the dashboard has not changed."
 DATE_ORDERS = {"day_first": "Day first: 03/04/2025 is 3 April", "month_first": "Month first: 03/04/2025 is 4 March"}
@@ -74,9 +76,8 @@ def _refused(refusal: ExtractRefused) -> None:
     say("Correct the files and drop them in again. If the files are right, check the study and the mapping.")
     with st.container(horizontal=True):
         _mapping_button("Check the mapping", primary=any(query.check == "unknown_arm" for query in errors))
-        shown = query_lists.visible(errors, access.rights().by_arm)
-        if len(shown) > len(refusal.messages):
-            download("Every fault", "faults.csv", lambda: query_lists.as_csv(shown))
+        if len(errors) > len(refusal.messages):
+            download("Every fault", "faults.csv", lambda: query_lists.as_csv(errors))
 
 
 def _ready(draft: Draft, extract: Extract) -> None:
@@ -87,7 +88,12 @@ def _ready(draft: Draft, extract: Extract) -> None:
             notice("Check before you go on", doubts, "info")
         if extract.notes:
             say(*extract.notes, style="fz-note")
-        _mapping_button("Check the mapping")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _mapping_button("Check the mapping")
+            queries = query_lists.visible(extract.queries, unblinded=False)
+            is_open = bool(queries) and disclosure("Look at the queries", "upload-queries")
+        if is_open:
+            query_lists.show(queries)
     publishing.offer(extract, draft.study, draft.export_date)
 
 
@@ -105,9 +111,16 @@ def _absences(draft: Draft, extract: Extract) -> list[str]:
 def _doubts(draft: Draft, extract: Extract) -> list[str]:
     """Signs that the date or the mapping, rather than the data, is at fault."""
     doubts = []
+    if draft.study.invented and draft.choice != AMONG_FILES:
+        doubts.append("The study is marked as invented, and every page will say so. For real data, choose another.")
     if future := sum(query.check == "future_date" for query in extract.queries):
         later = words.plural(future, "date is", "dates are")
         doubts.append(f"{later} after {words.day(draft.export_date)}. If the export was made later, correct its date.")
+    if not (draft.given_date or draft.date_in_names()) and _is_stale(draft, extract):
+        doubts.append(
+            "The export date is taken to be today, but nothing has been entered for some time. If the export is older, "
+            "give its date, or later visits will count as missed."
+        )
     export, source = draft.export(), draft.study.source
     if lost := [
         column for change in changes(export, source) if change.sheet in source.seen for column in change.mapped
@@ -116,3 +129,8 @@ def _doubts(draft: Draft, extract: Extract) -> list[str]:
     if gaps := [gap.label for gap in still_missing(export, draft.study, source) if gap.need == "analysed"]:
         doubts.append(f"The study reports on these, and no column was found for them: {listed(gaps)}.")
     return doubts
+
+
+def _is_stale(draft: Draft, extract: Extract) -> bool:
+    study, day = draft.study, draft.export_date
+    return draft.keep("stale", (study, day), lambda: bool(staleness(trial_at(extract, study, day, by_arm=False))))

@@ -10,11 +10,11 @@ UPLOAD, MAPPING, STUDY = (f"pages/data/{name}.py" for name in ("upload", "mappin
 
 def draft() -> Draft:
     """This visitor's upload. It starts afresh when another extract opens, so files never stray between trials."""
-    opened = access.current()
-    owner, held = st.session_state.get("draft", (None, None))
-    if owner != opened.key:
-        held = Draft(None if opened.is_example else opened.study)
-        if opened.is_example:
-            held.chosen = opened.key.removeprefix("example:")
-        st.session_state["draft"] = (opened.key, held)
+    study = access.study()
+    owner = (study.name, access.trial_key())
+    held_for, held = st.session_state.get("draft", (None, None))
+    if held_for != owner:
+        held = Draft(study)
+        st.session_state["draft"] = (owner, held)
+    held.follow(study)
     return held

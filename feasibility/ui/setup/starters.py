@@ -1,24 +1,12 @@
 """Files to start from, for a trial that has no export yet."""
 
-import io
-import zipfile
-from collections.abc import Mapping
-
 import streamlit as st
 
 from feasibility.intake.blanks import blank_workbook, redcap_dictionary
 from feasibility.simulate.invent import invent
 from feasibility.study.study import Study
 from feasibility.ui.frame import say
-from feasibility.ui.setup.parts import download, file_name
-
-
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return content.getvalue()
+from feasibility.ui.setup.parts import download, file_name, zipped
 
 
 def invented_example(study: Study) -> bytes:

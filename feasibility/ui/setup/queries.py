@@ -1,0 +1,96 @@
+"""The open extract's data queries, to filter and to send to sites."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from feasibility.exhibits import words
+from feasibility.intake.checks.titles import title
+from feasibility.study.rules import checked_layout
+from feasibility.trial.extract import Query
+from feasibility.ui import access
+from feasibility.ui.frame import say
+from feasibility.ui.opened import Opened
+from feasibility.ui.setup import query_lists
+from feasibility.ui.setup.parts import download, file_name
+from feasibility.ui.setup.query_lists import site_of
+
+
+def draw() -> None:
+    opened = access.current()
+    invented = " · Invented data" if opened.study.invented else ""
+    say(f"{opened.study.name} · Export of {words.day(opened.export_date)}{invented}", style="fz-stamp")
+    if not opened.extract.queries:
+        say("The checks found nothing to query in this extract.", style="fz-answer")
+        return
+    unblinded = _unblinded(opened)
+    queries = query_lists.visible(opened.extract.queries, unblinded)
+    aside = sum(query.set_aside for query in queries)
+    say(
+        f"{words.plural(len(queries), 'query', 'queries')}, of which {aside} set a value or row aside.",
+        style="fz-answer",
+    )
+    say(
+        "What is set aside counts as missing; the rest is used as entered. Correct each in the trial's database, "
+        "and it goes from this list at the next upload.",
+        style="fz-note",
+    )
+    chosen = _filtered(opened, queries)
+    if not chosen:
+        say("No query matches.")
+        return
+    _downloads(opened, chosen, unblinded)
+    query_lists.show(chosen)
+
+
+def _unblinded(opened: Opened) -> bool:
+    """Left out unless asked for, as lists go to sites, where assessors are blind. They are counted only in total."""
+    hidden = sum(query.reveals_allocation for query in opened.extract.queries)
+    if not hidden:
+        return False
+    what = f"{words.plural(hidden, 'query', 'queries')} that could show a participant's arm"
+    if not access.rights().participant_data:
+        say(f"Not listed: {what}. Ask someone who is unblinded to deal with them.", style="fz-note")
+        return False
+    shown = st.toggle(
+        f"Include {what}", key=f"unblinded-{opened.key}", help="Those on arms, sessions and stopping treatment."
+    )
+    if shown:
+        st.html('<p class="fz-closed"><b>Closed view.</b> Keep this list from anyone who is blind to allocation.</p>')
+        if not st.session_state.get("closed_queries_recorded"):
+            access.record("closed view", f"Queries; export of {words.day(opened.export_date)}")
+    st.session_state["closed_queries_recorded"] = shown
+    return shown
+
+
+def _filtered(opened: Opened, queries: list[Query]) -> list[Query]:
+    labels = {name: table.label for name, table in checked_layout(opened.study).items()}
+    facets: dict[str, Callable[[Query], str]] = {
+        "Site": site_of,
+        "Table": lambda query: labels.get(query.table, query.table),
+        "Kind": lambda query: title(query.check),
+    }
+    chosen = queries
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for name, facet in facets.items():
+            wanted = _one_of(name, Counter(map(facet, queries)))
+            chosen = [query for query in chosen if wanted in (None, facet(query))]
+        sought = st.text_input("Participant or words").strip().casefold()
+    return [query for query in chosen if sought in " ".join(query_lists.cells(query)).casefold()]
+
+
+def _one_of(name: str, counts: Counter[str]) -> str | None:
+    return st.selectbox(name, sorted(counts), None, lambda value: f"{value} ({counts[value]})", placeholder="All")
+
+
+def _downloads(opened: Opened, queries: Sequence[Query], unblinded: bool) -> None:
+    sites = sorted(set(map(site_of, queries)))
+    stem = (opened.study.name, "unblinded queries" if unblinded else "queries", str(opened.export_date))
+    note = access.recorder("download", f"{' '.join(stem)}; {words.listed(sites)}")
+    with st.container(horizontal=True):
+        name = file_name(*stem, *(sites if len(sites) == 1 else ()), suffix="csv")
+        download(f"This list ({len(queries)})", name, lambda: query_lists.as_csv(queries), note)
+        if len(sites) > 1:
+            name = file_name(*stem, suffix="zip")
+            download("A file for each site", name, lambda: query_lists.by_site(queries, stem), note)

@@ -1,0 +1,235 @@
+"""The forms for a trial's design: its arms, recruitment, visits and sessions."""
+
+import re
+from functools import partial
+
+import streamlit as st
+
+from feasibility.ui.frame import say
+from feasibility.ui.setup import parts
+from feasibility.ui.setup.parts import subheading
+from feasibility.ui.setup.study.form import Form, row
+from feasibility.ui.setup.study.outline import new_name
+
+_FEWEST_ARMS, _MOST_ARMS = 2, 4
+
+
+def trial(study: Form) -> None:
+    with row():
+        study.text("Short name", "name", width=240)
+        study.text("Full title", "title")
+    subheading("Arms")
+    say("The first is the reference, usually the control, with which the others are compared.", style="fz-note")
+    _arms(study)
+    subheading("Reporting")
+    with row():
+        study.day("Database locked on", "locked", help="Until then, results by arm are marked as interim.")
+        study.at("privacy").whole(
+            "Smallest count shown", "smallest_count", help="Smaller counts of baseline characteristics are hidden."
+        )
+        study.at("privacy").several(
+            "For these characteristics", "sensitive", study.labels("characteristics"), placeholder="All of them"
+        )
+    study.at("safety").tick(
+        "Keep the adverse events of people who withdraw all data", "keep_after_data_withdrawal", True
+    )
+    if study.get("invented") is not None:
+        study.tick("The data is invented, and every page says so", "invented")
+    study.lines("Assumptions to tell readers of, one to a line", "assumptions")
+
+
+def _arms(study: Form) -> None:
+    outline, arms = study.outline, study.get("arms")
+    for place, name in enumerate(arms):
+        arm = study.at("arms", place)
+        with row():
+            rename = partial(lambda at, text: outline.rename_arm(at, text.strip()), place)
+            parts.bound(st.text_input, f"Arm {place + 1}", arm.key("name"), name, rename, width=320)
+            if place:
+                arm.button(
+                    "Make it the reference", partial(outline.make_reference, place), "arrow_upward", type="tertiary"
+                )
+            if len(arms) > _FEWEST_ARMS:
+                arm.remove_button(partial(outline.remove_arm, place))
+    if len(arms) < _MOST_ARMS:
+        study.button("Add an arm", outline.add_arm, "add")
+
+
+def recruitment(study: Form) -> None:
+    plan = study.at("recruitment")
+    with row():
+        plan.whole("Target to randomise", "target")
+        plan.day("Recruitment starts", "start")
+        plan.day("Recruitment ends", "end")
+        plan.wholes("Plan for each month, if uneven", "monthly_plan", placeholder="Such as: 2, 4, 6, 6")
+    subheading("Sites")
+    say("Sites are found in the export. List them here for dates and targets that it lacks.", style="fz-note")
+    for name in study.get("sites", {}):
+        _site(study.at("sites", name), name)
+    study.at("sites").adder(
+        "site", "Northgate", lambda name: study.at("sites").put(name, study.at("sites").get(name, {}))
+    )
+    subheading("Randomisation was stratified by")
+    _strata(study)
+
+
+def _site(site: Form, name: str) -> None:
+    with st.container(border=True, gap="xsmall"):
+        with row():
+            with st.container(width=170):
+                say(name)
+            site.day("Opened", "opened")
+            site.day("Closed", "closed")
+            site.whole("Target", "target", width=120)
+            site.button(
+                "Add a pause",
+                partial(site.outline.append, (*site.path, "paused"), [None, None]),
+                "pause",
+                type="tertiary",
+            )
+            site.remove_button()
+        for place in range(len(site.get("paused", []))):
+            pause = site.at("paused", place)
+            with row():
+                pause.day("Paused from", 0)
+                pause.day("Paused until", 1)
+                pause.remove_button()
+
+
+def _strata(study: Form) -> None:
+    def change(chosen: list[str]) -> None:
+        names = [name if name in offered else new_name(name, ()) for name in chosen]
+        for name, label in zip(names, chosen, strict=True):
+            if name not in offered:
+                study.at("stratification", name).put("label", label)
+        for name in set(study.get("stratification", {})) - set(names):
+            study.at("stratification", name).remove()
+        study.put("strata", list(dict.fromkeys(names)))
+
+    traits = study.get("characteristics", {})
+    categories = {
+        name: label for name, label in study.labels("characteristics").items() if traits[name].get("kind") == "category"
+    }
+    offered = (
+        {name: name for name in study.get("strata", [])}
+        | {"site": "Site"}
+        | categories
+        | study.labels("stratification")
+    )
+    parts.choose_several(
+        "Strata",
+        study.key("strata"),
+        offered,
+        study.get("strata", []),
+        change,
+        accept_new_options=True,
+        placeholder="Choose, or type the name of another",
+        label_visibility="collapsed",
+    )
+
+
+def follow_ups(study: Form) -> dict[str, str]:
+    return {name: label for name, label in study.labels("visits").items() if _is_follow_up(study.at("visits", name))}
+
+
+def _is_follow_up(visit: Form) -> bool:
+    return visit.get("day") is not None or visit.get("window") is not None
+
+
+def starts(study: Form) -> dict[str, str]:
+    """The dates that days can be counted from."""
+    extra = study.at("columns", "participants")
+    own = {
+        name: label
+        for name, label in study.labels(*map(str, extra.path)).items()
+        if extra.at(name).get("kind") == "date"
+    }
+    return {"baseline": "The baseline visit", "randomisation": "Randomisation", "consent_date": "Consent", **own}
+
+
+def visits(study: Form) -> None:
+    def add(label: str) -> None:
+        day = days_in(label)
+        is_baseline = not day and len(follow_ups(study)) == len(study.get("visits", {}))
+        study.outline.add(("visits",), label, {} if is_baseline else {"day": day, "window": [None, None]})
+
+    say("Each follow-up has a day and a window. A person is due once their window has closed.", style="fz-note")
+    for name, label in study.labels("visits").items():
+        visit = study.at("visits", name)
+        with row():
+            visit.text("Visit", "label", label, width=200)
+            visit.whole("Day", "day", width=110, placeholder="Baseline")
+            if _is_follow_up(visit):
+                visit.at("window").whole("First day of window", 0, width=150)
+                visit.at("window").whole("Last day of window", 1, width=150)
+                visit.one("Counted from", "counted_from", starts(study), "baseline", width=200)
+            visit.remove_button()
+    study.at("visits").adder("visit", "3 months", add)
+
+
+def days_in(label: str) -> int | None:
+    """The day that a name such as `Week 6` or `3 months` suggests."""
+    lengths = {"day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
+    count = re.search(r"\d+", label)
+    unit = next((days for word, days in lengths.items() if word in label.lower()), None)
+    return round(int(count[0]) * unit) if count and unit else None
+
+
+def sessions(study: Form) -> None:
+    plan, arms = study.at("intervention"), study.get("arms")
+    if study.get("intervention") is None:
+        say("Add sessions if an arm is offered a course of therapy whose attendance you track.")
+        study.button("Add sessions", partial(plan.update, arms=arms[1:], windows=[[None, None]]), "add")
+        return
+    with row():
+        plan.text("Name of the intervention", "name", "Intervention", width=240)
+        plan.several("Offered to", "arms", {arm: arm for arm in arms})
+        plan.button("Remove all sessions", plan.remove, "delete", type="tertiary")
+    subheading("Each session's window, in days from randomisation")
+    _windows(plan)
+    subheading("Milestones")
+    say("What counts as enough sessions. A criterion can be set on any of them.", style="fz-note")
+    first_keys = {"at_least": 1, "due_with": 1}
+    for milestone in plan.at("milestones").each("milestone", "Three or more sessions", lambda label: first_keys):
+        _milestone(study, milestone, len(plan.get("windows", [])))
+
+
+def _windows(plan: Form) -> None:
+    count = len(plan.get("windows", []))
+    with st.container(horizontal=True):
+        for place in range(count):
+            with st.container(horizontal=True, border=True, width="content", gap="xsmall"):
+                plan.at("windows", place).whole(f"Session {place + 1} from", 0, width=105)
+                plan.at("windows", place).whole(f"Session {place + 1} to", 1, width=105)
+    with row():
+        plan.button("Add a session", partial(plan.outline.append, (*plan.path, "windows"), [None, None]), "add")
+        if count:
+            plan.button("Remove the last", plan.at("windows", count - 1).remove, "delete", type="tertiary")
+    offered = dict.fromkeys((*plan.get("arms", []), *plan.get("sessions", {})))
+    with row():
+        for arm in offered if len(offered) > 1 or plan.get("sessions") else ():
+            plan.at("sessions").whole(f"Sessions offered to {arm}", arm, placeholder="All", width=240)
+
+
+def _milestone(study: Form, milestone: Form, count: int) -> None:
+    def judge(when: int | str | None) -> None:
+        milestone.update(
+            due_with=when if isinstance(when, int) else None, by_visit=when if isinstance(when, str) else None
+        )
+
+    numbers = {number: f"Session {number}" for number in range(1, count + 1)}
+    milestone.text("Name", "label")
+    with row():
+        milestone.whole("At least this many sessions", "at_least", width=200)
+        milestone.several("With all of", "all_of", numbers, placeholder="No particular ones")
+        milestone.several("And at least one of", "any_of", numbers, placeholder="No particular ones")
+    moments: dict[int | str, str] = {number: f"When session {number}'s window has closed" for number in numbers}
+    moments |= {name: f"By the visit: {label}" for name, label in follow_ups(study).items()}
+    parts.choose(
+        "Judged",
+        milestone.key("judged"),
+        moments,
+        milestone.get("due_with") or milestone.get("by_visit"),
+        judge,
+        width=420,
+    )

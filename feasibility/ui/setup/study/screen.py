@@ -1,0 +1,131 @@
+"""The set-up screen: where to start from, a tab for each part of the study, and saving."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from feasibility.errors import InputError
+from feasibility.study.amendments import differences, is_same
+from feasibility.study.files import built_in, built_in_names, parse_study, study_text
+from feasibility.study.study import Study
+from feasibility.ui import access, publishing
+from feasibility.ui.frame import say
+from feasibility.ui.plain import plain
+from feasibility.ui.setup import session
+from feasibility.ui.setup.draft import SET_UP, Draft
+from feasibility.ui.setup.parts import action_bar, download, file_name, notice
+from feasibility.ui.setup.study import decisions, design, measures
+from feasibility.ui.setup.study.form import Form
+from feasibility.ui.setup.study.outline import Outline
+from feasibility.ui.setup.study.problems import problems
+
+_TABS = {
+    "Trial": design.trial,
+    "Recruitment": design.recruitment,
+    "Visits": design.visits,
+    "Sessions": design.sessions,
+    "Outcomes": measures.outcomes,
+    "Events": measures.events,
+    "Characteristics": measures.characteristics,
+    "Criteria": decisions.criteria,
+    "Planning": decisions.planning,
+}
+
+
+@dataclass(eq=False)
+class Work:
+    began_with: Study  # the upload's study, or else the open trial's
+    outline: Outline
+    refused_file: tuple[str, ...] = ()
+
+    def start_from(self, study: Study | None) -> None:
+        self.outline, self.refused_file = Outline.of(study), ()
+
+
+def draw() -> None:
+    draft = session.draft()
+    work = st.session_state.get("study_work")
+    if work is None or not is_same(work.began_with, draft.study):
+        work = st.session_state["study_work"] = Work(draft.study, Outline.of(draft.study))
+    with st.container():
+        if said := st.session_state.pop("study_saved", None):
+            notice(said, icon="check")
+            st.page_link(session.UPLOAD, label="Upload an export", icon=":material/upload:")
+        _starts(work)
+    for tab, form in zip(st.tabs(list(_TABS), key="study-tab", on_change="rerun"), _TABS.values(), strict=True):
+        if tab.open:
+            with tab:
+                form(Form(work.outline))
+    study, faults = None, []
+    try:
+        study = work.outline.study()
+    except InputError as refusal:
+        faults = problems(work.outline, refusal)
+    with st.container():
+        if len(faults) > 1:
+            notice("Before the study can be saved", faults, "checklist")
+    with action_bar():
+        _actions(draft, work, study)
+        say(*faults[:1])
+
+
+def _starts(work: Work) -> None:
+    def read_file() -> None:
+        if file := st.session_state[key]:
+            try:
+                work.start_from(parse_study(file.getvalue(), file.name))
+            except InputError as refusal:
+                work.refused_file = refusal.messages
+
+    key = f"study-file-{work.outline.token}"
+    with st.container(horizontal=True):
+        st.button("Start a new study", icon=":material/add:", on_click=work.start_from, args=(None,))
+        with st.popover("Start from a built-in study", key=f"built-in-{work.outline.token}"):
+            for study in map(built_in, built_in_names()):
+                st.button(plain(study.name), type="tertiary", on_click=work.start_from, args=(study,))
+        with st.popover("Open a study file", key=f"open-{work.outline.token}"):
+            st.file_uploader("Study file", key=key, on_change=read_file, max_upload_size=5, width=320)
+    if work.refused_file:
+        notice("That study file cannot be used, so nothing has changed.", work.refused_file)
+
+
+def _actions(draft: Draft, work: Work, study: Study | None) -> None:
+    """With files waiting, the study goes back to them, and is saved when they are."""
+    is_changed = study is None or not is_same(study, work.began_with)
+    if draft.data_files:
+        if st.button("Use for this upload", type="primary", disabled=study is None) and study:
+            draft.amend(study, SET_UP if is_changed else None)
+            st.switch_page(session.UPLOAD)
+    elif st.button("Review and save", type="primary", disabled=not study or is_same(study, access.study())) and study:
+        _review(study, access.study())
+    if study:
+        download(
+            "Download the study file", file_name(study.name, "study", suffix="toml"), lambda: study_text(study).encode()
+        )
+    if is_changed:
+        st.button("Undo all changes", type="tertiary", on_click=work.start_from, args=(work.began_with,))
+
+
+@st.dialog("Save the study", width="medium")
+def _review(study: Study, current: Study) -> None:
+    is_new = study.name != current.name and publishing.may_create_trial()
+    if is_new and access.has_store():
+        choices = (plain(f"A new trial, {study.name}"), plain(f"{current.name}, under a new name"))
+        is_new = st.radio("This study is for", choices) == choices[0]
+    reason = ""
+    if is_new:
+        say(f"{study.name} will be the open trial, ready for its first export.")
+    else:
+        say(f"These changes will be made to {current.name}:")
+        with st.container(height=300 if len(differences(current, study)) > 10 else "content"):
+            say(*differences(current, study), style="fz-note")
+        if publishing.needs_reason(study):
+            reason = st.text_input("Reason for the change", help="The committee sees it on the progression page.")
+    if st.button("Save", type="primary"):
+        try:
+            said = publishing.create_trial(study) if is_new else publishing.save_study(study, reason, edited=current)
+        except InputError as refusal:
+            notice("The study was not saved.", refusal.messages)
+        else:
+            st.session_state["study_saved"] = said
+            st.rerun()
