@@ -69,8 +69,8 @@ def study() -> Study:
 
 
 def trial_key() -> str:
-    """Differs for each trial, and once an extract has been published to it."""
-    return tab.opened().key if _is_in_tab() else _stored().trial_key()
+    """Differs for each trial, and each time that this tab finishes an upload. Another manager's leaves it alone."""
+    return f"{tab.study().name if _is_in_tab() else _stored().trial_key()}:{tab.uploads_finished()}"
 
 
 def choose() -> None:

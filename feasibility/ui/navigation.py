@@ -30,6 +30,8 @@ MENU = {
     "": (
         Entry("monitoring/overview.py", "Overview"),
         Entry("monitoring/progression.py"),
+        Entry("monitoring/forecast.py"),
+        Entry("monitoring/this_week.py", "This week", "participants"),
         Entry("reports/reports.py", "Reports"),
     ),
     "Running the trial": (
@@ -37,6 +39,7 @@ MENU = {
         Entry("monitoring/flow.py"),
         Entry("monitoring/retention.py"),
         Entry("monitoring/adherence.py"),
+        Entry("monitoring/sites.py"),
         Entry("monitoring/completeness.py"),
         Entry("monitoring/protocol.py"),
         Entry("monitoring/safety.py"),
@@ -54,6 +57,7 @@ MENU = {
         Entry("data/upload.py", "Upload", "upload"),
         Entry("data/mapping.py", "Map the columns", "upload", listed=False),
         Entry("data/queries.py", "Queries", "participants"),
+        Entry("data/study.py", "Study set-up", "upload"),
         Entry("data/history.py", "History", "history"),
         Entry("data/numbers.py", "Check the numbers", "participant_data"),
     ),

@@ -12,6 +12,7 @@ from feasibility.study.study import Study
 from feasibility.ui.opened import Opened, example
 
 _UPLOADED = "uploaded"
+_FINISHED = "uploads_finished"
 _STUDY = "study_in_tab"
 
 
@@ -25,6 +26,15 @@ def study() -> Study:
 
 def show(upload: Opened) -> None:
     st.session_state.update({_UPLOADED: upload, _STUDY: upload.study})
+    finish_upload()
+
+
+def finish_upload() -> None:
+    st.session_state[_FINISHED] = uploads_finished() + 1
+
+
+def uploads_finished() -> int:
+    return st.session_state.get(_FINISHED, 0)
 
 
 def start(new: Study) -> str:

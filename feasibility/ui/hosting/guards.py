@@ -8,6 +8,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from feasibility.errors import InputError
 from feasibility.ui.hosting import mode
@@ -69,7 +70,10 @@ class Doorway:
 
 
 class LiveSockets:
-    """Cuts a page off once its session has ended, since fragments and downloads run without passing the gate."""
+    """Once a page's session has ended, whatever it asks for becomes a run from the top, which shows the form.
+
+    Left alone, its fragments, callbacks and downloads would run without passing the gate.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -77,12 +81,21 @@ class LiveSockets:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "websocket" or not await is_signed_in(connection := HTTPConnection(scope)):
             return await self.app(scope, receive, send)
+        last_run, has_form = BackMsg(rerun_script={}), False
 
-        async def while_signed_in() -> Message:
+        async def checked() -> Message:
+            nonlocal last_run, has_form
             message = await receive()
-            if message["type"] == "websocket.receive" and not await is_signed_in(connection):
-                await send({"type": "websocket.close", "code": _POLICY_VIOLATION})
-                return {"type": "websocket.disconnect", "code": _POLICY_VIOLATION}
-            return message
+            if not (sent := message.get("bytes")):
+                return message
+            if (asked := BackMsg.FromString(sent)).HasField("rerun_script"):
+                last_run = asked
+            if not has_form and await is_signed_in(connection):
+                return message
+            last_run.rerun_script.ClearField("fragment_id")
+            if not (has_form and asked is last_run):
+                last_run.rerun_script.ClearField("widget_states")
+            has_form = True
+            return {**message, "bytes": last_run.SerializeToString()}
 
-        await self.app(scope, while_signed_in, send)
+        await self.app(scope, checked, send)

@@ -13,6 +13,7 @@ from feasibility.store.redaction import withdrawn_in
 from feasibility.store.withdrawals import Withdrawal
 from feasibility.study.amendments import differences, is_same
 from feasibility.study.layout import layout
+from feasibility.ui import tab
 from feasibility.ui.frame import say
 from feasibility.ui.hosting import comparison, mode, shelf, stored, visit
 from feasibility.ui.hosting.forms import done, explained, problem
@@ -129,4 +130,5 @@ def _lapsed(upload: Opened, in_force: list[Withdrawal]) -> Iterator[str]:
 
 def _published(published: Published) -> None:
     visit.choose(published.trial)
+    tab.finish_upload()
     done(f"Extract {published.number} is published, with data to {words.day(published.cut)}.", _OVERVIEW)

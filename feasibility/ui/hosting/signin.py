@@ -50,7 +50,7 @@ def _institutions() -> None:
     providers = {None: "your institution"} if "client_id" in auth else named
     for name, label in providers.items():
         st.button(f"Sign in with {label}", on_click=st.login, args=(name,), width="stretch")
-    if providers:
+    if providers and identity.REFUSAL not in st.session_state:
         identity.remember_address()
 
 

@@ -46,8 +46,8 @@ def study() -> Study | None:
 
 
 def trial_key() -> str:
-    here = visit.here()
-    return f"stored:{here.trial and here.trial.slug}:{len(here.history)}"
+    trial = visit.here().trial
+    return f"stored:{trial and trial.slug}"
 
 
 def why_nothing_is_open() -> tuple[str, str]:
