@@ -28,8 +28,11 @@ class Loaded:
         return [warning for warning in (staleness(self.trial), count and queries) if warning]
 
 
-def study_for(files: list[InputFile], named: str | Path | None) -> Study:
-    return load_study(named) if named else study_among(files) or load_study(DEFAULT_STUDY)
+def study_for(files: list[InputFile], named: str | Path | None, date_order: str | None = None) -> Study:
+    study = load_study(named) if named else study_among(files) or load_study(DEFAULT_STUDY)
+    if date_order:
+        return study.model_copy(update={"source": study.source.model_copy(update={"date_order": date_order})})
+    return study
 
 
 def cut_date(given: date | str | None) -> date:
@@ -44,8 +47,15 @@ def cut_date(given: date | str | None) -> date:
     return day
 
 
-def load(paths: Iterable[str | Path], study: str | Path | None, as_of: date | str | None, *, by_arm: bool) -> Loaded:
+def load(
+    paths: Iterable[str | Path],
+    study: str | Path | None,
+    as_of: date | str | None,
+    *,
+    by_arm: bool,
+    date_order: str | None = None,
+) -> Loaded:
     cut, files = cut_date(as_of), files_at(paths)
-    chosen = study_for(files, study)
+    chosen = study_for(files, study, date_order)
     extract = read_extract(files, chosen, max(cut, date.today()))
     return Loaded(extract, trial_at(extract, chosen, cut, by_arm=by_arm))

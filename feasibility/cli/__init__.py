@@ -13,13 +13,17 @@ from feasibility.version import __version__
 _MODULES = (serve, extract, report, demo, hosting, data_entry)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="feasibility", description="Monitor a pilot randomised trial.")
-    parser.add_argument("--version", action="version", version=f"Feasibility {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+def parser() -> argparse.ArgumentParser:
+    whole = argparse.ArgumentParser(prog="feasibility", description="Monitor a pilot randomised trial.")
+    whole.add_argument("--version", action="version", version=f"Feasibility {__version__}")
+    commands = whole.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in _MODULES:
         module.add_commands(commands)
-    given = parser.parse_args(arguments)
+    return whole
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     try:

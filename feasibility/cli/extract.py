@@ -27,7 +27,7 @@ def _results(given: argparse.Namespace) -> int:
     from feasibility.analyses.results import COLUMNS, Results
     from feasibility.loading import load
 
-    loaded = load(given.paths, given.study, given.as_of, by_arm=given.by_arm)
+    loaded = load(given.paths, given.study, given.as_of, by_arm=given.by_arm, date_order=given.date_order)
     options.warn(loaded.warnings)
     if given.by_arm and not loaded.trial.locked:
         options.warn(["The database is not locked, so results by arm are interim, and for the closed report only."])
@@ -47,7 +47,7 @@ def _check(given: argparse.Namespace) -> int:
         sys.stdout.write(csv_text(_QUERY_COLUMNS, ([getattr(q, name) for name in _QUERY_COLUMNS] for q in queries)))
 
     files, cut = files_at(given.paths), cut_date(given.as_of)
-    study = study_for(files, given.study)
+    study = study_for(files, given.study, given.date_order)
     try:
         extract = read_extract(files, study, max(cut, date.today()))
     except ExtractRefused as refusal:

@@ -69,7 +69,7 @@ def _report(given: argparse.Namespace) -> int:
         commentary=_commentary(given.commentary) if given.commentary else {},
         full=given.full,
     )
-    loaded = load(given.paths, given.study, given.as_of, by_arm=given.by_arm)
+    loaded = load(given.paths, given.study, given.as_of, by_arm=given.by_arm, date_order=given.date_order)
     if out.exists() and any(Path(path).exists() and out.samefile(path) for path in given.paths):
         raise InputError(f"{out} is the extract itself. Give the report another name.")
     options.warn(loaded.warnings)

@@ -98,7 +98,7 @@ def settle_orders(texts: Mapping[str, Iterable[str]], saved: Order | None) -> di
             why = "the export has dates of both kinds" if every else "no other date settles it"
             raise AmbiguousDates(
                 f"In {file}, '{doubtful[file]}' could have the day or the month first, and {why}. "
-                'Say which: under [source] in the study file, set date_order to "day_first" or "month_first".'
+                "Say which, with --date-order day_first or month_first, or with date_order under [source] in the study."
             )
         orders[file] = order or seen.most_common(1)[0][0]
     return orders

@@ -1,17 +1,10 @@
 """A server on loopback, and Chromium to drive it."""
 
 import contextlib
-import os
-import shutil
-import socket
-import subprocess
-import sys
-import time
-import urllib.request
 
 import pytest
 
-from feasibility.paths import ROOT
+from tools import driving
 
 
 def pytest_collection_modifyitems(items):
@@ -22,14 +15,13 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
+    if driving.CHROMIUM is None:
         pytest.skip("No Chromium was found, so the browser tests did not run.")
-    from playwright.sync_api import expect, sync_playwright
+    from playwright.sync_api import expect
 
     expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+    with driving.chromium() as chromium:
+        yield chromium
 
 
 @pytest.fixture
@@ -53,24 +45,9 @@ def page(new_page):
 
 
 @contextlib.contextmanager
-def _serving(*command, port=None, health="/_stcore/health", **environment):
-    if port is None:
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            port = probe.getsockname()[1]
-    inherited = {name: value for name, value in os.environ.items() if name != "FEASIBILITY_STORE"}
-    arguments = [sys.executable, "-m", *(part.format(port=port) for part in command)]
-    process = subprocess.Popen(arguments, cwd=ROOT, env=inherited | environment, stdout=subprocess.DEVNULL)
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    try:
-        for _ in range(900):
-            assert process.poll() is None, "the server stopped"
-            with contextlib.suppress(OSError), direct.open(f"http://127.0.0.1:{port}{health}", timeout=5):
-                break
-            time.sleep(0.2)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        process.kill()
-        process.wait()
+def _serving(*command, **options):
+    with driving.server(*command, **options) as running:
+        yield running.address
 
 
 @pytest.fixture(scope="session")
@@ -82,8 +59,7 @@ def serving():
 @pytest.fixture(scope="session")
 def demonstration(browser):
     """The address of the app with no store, where each tab's upload is its own."""
-    options = ("--server.address=127.0.0.1", "--server.port={port}", "--server.headless=true")
-    with _serving("streamlit", "run", "app.py", *options) as address:
+    with _serving(*driving.DEMONSTRATION) as address:
         yield address
 
 
@@ -94,7 +70,6 @@ def settle():
     def wait(page):
         page.locator("h1").first.wait_for()
         page.wait_for_timeout(300)
-        page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
-        page.wait_for_function("!document.querySelector('[data-testid=stSkeleton], [data-stale=true]')")
+        driving.wait_until_drawn(page)
 
     return wait

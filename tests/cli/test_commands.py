@@ -53,6 +53,13 @@ def test_a_cut_long_after_the_export_draws_a_warning(capsys, tmp_path):
     assert "Cut at the date of the export" in table(capsys, "results", str(tmp_path))[1]
 
 
+def test_dates_that_could_be_read_either_way_wait_for_an_answer(capsys, tmp_path):
+    (tmp_path / "participants.csv").write_text("participant_id,randomisation_date\nA,03/04/2024\n")
+    assert "--date-order" in table(capsys, "results", str(tmp_path), status=1)[1]
+    printed, _ = table(capsys, "results", str(tmp_path), "--date-order", "month_first")
+    assert [row["value"] for row in printed if row["statistic"] == "first"] == ["2024-03-04"]
+
+
 def test_unusable_input_is_status_1_with_a_plain_message(capsys, tmp_path):
     shutil.copytree(EXTRACT, tmp_path, dirs_exist_ok=True)
     people = tmp_path / "participants.csv"

@@ -1,0 +1,75 @@
+"""Every page of the example, as a visitor meets it."""
+
+from urllib.parse import urlsplit
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tools.driving import wait_until_drawn
+
+# What axe finds in Streamlit's own furniture, which the app cannot change.
+STREAMLITS = {"region", "landmark-one-main", "aria-allowed-attr", "list", "listitem"}
+
+
+def open_each_page(page):
+    links = page.get_by_test_id("stSidebarNavLink")
+    for address in [link.get_attribute("href") for link in links.all()]:
+        page.goto(address)
+        wait_until_drawn(page)
+        yield urlsplit(address).path
+
+
+def test_the_overview_answers_on_one_screen(page, demonstration):
+    page.goto(demonstration)
+    wait_until_drawn(page, "randomised")
+    expect(page.locator(".fz-answer")).to_contain_text("behind plan. One criterion is red")
+    expect(page.locator(".fz-stamp").first).to_contain_text("Invented data")
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight - main.clientHeight") <= 0
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1366, "light"), (390, "dark")])
+def test_every_page_is_accessible_fits_and_calls_no_other_host(new_page, demonstration, width, scheme):
+    page, hosts, faults = new_page(width, color_scheme=scheme), set(), []
+    page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+    page.goto(demonstration)
+    wait_until_drawn(page)
+    for path in open_each_page(page):
+        found = Axe().run(page).response["violations"]
+        faults += [(path, one["id"], one["nodes"][0]["html"][:150]) for one in found if one["id"] not in STREAMLITS]
+        assert not page.get_by_test_id("stException").count(), path
+        assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth - main.clientWidth") <= 0, path
+    assert faults == []
+    assert hosts <= {"127.0.0.1", None}
+
+
+def test_the_keyboard_opens_the_closed_view_and_it_follows_to_other_pages(page, demonstration):
+    page.goto(f"{demonstration}/flow")
+    wait_until_drawn(page, "CONSORT")
+    page.get_by_role("combobox", name="Site").focus()
+    for _ in range(12):
+        page.keyboard.press("Tab")
+        if page.evaluate("document.activeElement.type === 'checkbox'"):
+            break
+    page.keyboard.press("Space")
+    wait_until_drawn(page, "Closed: by arm, interim")
+    page.get_by_role("link", name="Relapse").press("Enter")
+    wait_until_drawn(page, "Kaplan-Meier curve")
+    expect(page.locator(".fz-note").filter(has_text="FIT+TAU:").first).to_be_visible()
+
+
+def test_a_cut_later_than_the_export_is_not_taken(page, demonstration):
+    page.goto(f"{demonstration}/recruitment?cut=2026-06-01")
+    wait_until_drawn(page, "Recruitment by month")
+    expect(page.locator(".fz-stamp").first).to_contain_text("Data to 6 Oct 2025")
+
+
+def test_the_sample_size_follows_the_target_difference(page, demonstration):
+    page.goto(f"{demonstration}/planning")
+    wait_until_drawn(page, "a difference of 150 g/week")
+    needed = page.get_by_role("row", name="Upper 80% limit").first.get_by_role("cell").nth(1)
+    before = int(needed.inner_text())
+    page.get_by_label("Target difference (g/week)", exact=True).fill("300")
+    page.keyboard.press("Enter")
+    wait_until_drawn(page, "a difference of 300 g/week")
+    assert int(needed.inner_text()) == pytest.approx(before / 4, abs=2)

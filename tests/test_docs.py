@@ -1,0 +1,72 @@
+"""The docs' examples run, and their links lead somewhere."""
+
+import contextlib
+import re
+import shlex
+
+import pytest
+
+from feasibility.analyses.topics import TOPICS
+from feasibility.cli import main, parser
+from feasibility.paths import ROOT
+
+DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def text(path):
+    return path.read_text("utf-8")
+
+
+def name(path):
+    return path.relative_to(ROOT).as_posix()
+
+
+def blocks(path):
+    return re.findall(r"^ *```(\w*)\n(.*?)^ *```", text(path), re.DOTALL | re.MULTILINE)
+
+
+def commands(block):
+    lines = (
+        shlex.split(line, comments=True)
+        for line in block.replace("\\\n", " ").splitlines()
+        if re.match(r"\s*feasibility ", line)
+    )
+    return [words[1 : next((i for i, word in enumerate(words) if word in (">", "|", "&")), None)] for words in lines]
+
+
+@pytest.mark.filterwarnings("ignore:The extract has")
+@pytest.mark.parametrize("path", [path for path in DOCS if "feasibility demo example" in text(path)], ids=name)
+def test_examples_that_make_their_own_data_run(path, tmp_path, capsys):
+    with contextlib.chdir(tmp_path):
+        for language, block in blocks(path):
+            for arguments in commands(block):
+                assert main(arguments) == 0, arguments
+            if language == "python":
+                exec(block, {})
+    assert (tmp_path / "example" / "participants.csv").is_file()
+    assert "progression" in capsys.readouterr().out or len(list(tmp_path.iterdir())) > 1
+
+
+def test_every_other_command_is_one_that_the_program_takes():
+    shown = [arguments for path in DOCS for _, block in blocks(path) for arguments in commands(block)]
+    assert len(shown) > 10
+    for arguments in shown:
+        assert parser().parse_args(arguments).run
+
+
+@pytest.mark.parametrize("path", DOCS, ids=name)
+def test_links_lead_somewhere(path):
+    for target, _, anchor in (
+        link.partition("#") for link in re.findall(r"\]\(([^)\s]+)\)", re.sub(r"`[^`]*`", "", text(path)))
+    ):
+        if "://" not in target:
+            linked = path.parent / target if target else path
+            assert linked.exists(), target
+            headings = re.findall(r"^#+ (.*)", text(linked), re.MULTILINE) if anchor else []
+            assert not anchor or anchor in [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings]
+
+
+def test_every_analysis_is_documented():
+    written = " ".join(text(path) for path in DOCS)
+    analyses = {analysis.removesuffix("_adjusted") for topic in TOPICS for analysis in topic.analyses}
+    assert [analysis for analysis in sorted(analyses) if f"`{analysis}`" not in written] == []

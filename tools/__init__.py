@@ -1,0 +1,1 @@
+"""For people who work on Feasibility. None of it ships in the wheel."""
