@@ -89,14 +89,14 @@ def _groups(seen: Attendance) -> list[tuple[str, np.ndarray]]:
 
 def received(trial: Trial) -> Iterator[Row]:
     """For the flow diagram. An arm offered no sessions received its allocation by having none."""
-    if (seen := attendance(trial)) is None:
+    if (seen := attendance(trial)) is None or trial.therapy is None:
         return
-    started = seen.attended.any(axis=1)
+    started, switched = seen.attended.any(axis=1), trial.therapy.switched.to_numpy()
     stopped = trial.first_date("exits", "kind", "stopped_treatment", *GONE).notna().to_numpy()
     standings = {
         "data_withdrawn": ~trial.kept,
-        "received": started == seen.offered,
-        "not_received": ~seen.offered | seen.due[:, 0] | stopped,
+        "received": (started == seen.offered) & ~switched,
+        "not_received": ~seen.offered | seen.due[:, 0] | stopped | switched,
     }
     standing = np.select(list(standings.values()), list(standings), "awaited")
     for name in (*standings, "awaited"):

@@ -57,8 +57,10 @@ def _enrolment(trial: Trial) -> dict[str, int]:
 
 
 def main_outcome(trial: Trial) -> tuple[str, str] | None:
-    """The outcome and visit counted as analysed: the planning one, else the first outcome's last."""
+    """The outcome and visit counted as analysed: the primary one, the planning one, or the first outcome's last."""
     study = trial.study
+    if primary := [(name, outcome.primary_at) for name, outcome in study.outcomes.items() if outcome.primary_at]:
+        return primary[0]
     if study.planning:
         return study.planning.outcome, study.planning.visit
     return next(((name, study.visits_of(name)[-1]) for name in study.outcomes if study.visits_of(name)), None)

@@ -9,7 +9,6 @@ from feasibility.exhibits.row_charts import Line
 from feasibility.exhibits.view import View, exhibit
 from feasibility.study.design import Intervention
 from feasibility.trial.cut import FEWEST_AT_SITE
-from feasibility.trial.trial import ALL
 
 METHOD = "Adherence"
 _MARKS = {"1": "Attended", "0": "Missed", ".": "Not yet due"}
@@ -43,8 +42,8 @@ def _sessions(view: View) -> range:
 
 def _offered(view: View) -> str:
     if (plan := _plan(view)).sessions:
-        counts = words.listed(f"{plan.sessions.get(arm, len(plan.windows))} in {arm}" for arm in plan.arms)
-        return f"Of those offered that session whose window has closed, including any who left. Sessions offered: {counts}."
+        counts = words.listed(f"{arm} has {plan.sessions.get(arm, len(plan.windows))}" for arm in plan.arms)
+        return f"Of those offered a session ({counts}) whose window has closed, including any who left."
     return f"Of those offered {words.mid_sentence(plan.name)} whose window has closed, including any who left."
 
 
@@ -98,19 +97,17 @@ def milestones(view: View) -> Exhibit | None:
     plan = _plan(view)
     if not plan.milestones:
         return None
-    groups = (*plan.arms, ALL) if view.by_arm and len(plan.arms) > 1 else (ALL,)
-    rows = [
-        (
-            one.label,
-            f"Attended {words.mid_sentence(view.visit_label(one.by_visit))}"
-            if one.by_visit
-            else f"Due for session {one.due_with}",
-            *(words.share_and_interval(view.results.get("adherence", name, group=group)) for group in groups),
-        )
-        for name, one in plan.milestones.items()
-    ]
-    columns = ("Milestone", "Counted among", *(groups[:-1]), "All" if groups[1:] else "Reached it (95% interval)")
-    note = f"Of those offered {'the sessions that it needs' if plan.sessions else words.mid_sentence(plan.name)}. A dash means that nobody counts yet."
+    rows = []
+    for name, one in plan.milestones.items():
+        visit = one.by_visit and words.mid_sentence(view.visit_label(one.by_visit))
+        arms = plan.arms_judged(name)
+        among = f"Attended {visit}" if visit else f"Due for session {one.due_with}"
+        among += "" if set(arms) == set(plan.arms) else f", in {words.listed(arms)}"
+        rows.append((one.label, among, words.share_and_interval(view.results.get("adherence", name))))
+        for arm in arms if view.by_arm and len(arms) > 1 else ():
+            rows.append(("", f"In {arm}", words.share_and_interval(view.results.get("adherence", name, group=arm))))
+    columns = ("Milestone", "Counted among", "Reached it (95% interval)")
+    note = f"Of those offered {words.mid_sentence(plan.name)}. A dash means that nobody counts yet."
     return view.table(
         "adherence-milestones", "Adherence milestones", columns, rows, note, method=METHOD, text_columns=2
     )

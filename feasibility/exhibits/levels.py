@@ -1,6 +1,7 @@
 """An outcome that is a yes or no, or a set of ordered levels, as stacked bars and as a table."""
 
 import altair as alt
+import numpy as np
 
 from feasibility.exhibits import charts, differences, row_charts, words
 from feasibility.exhibits.kinds import Exhibit
@@ -9,6 +10,12 @@ from feasibility.exhibits.view import View, exhibit, group_label
 from feasibility.stats import Stats
 
 METHOD = "Outcome summaries"
+
+
+def _shades(count: int) -> list[str]:
+    """From pale to deep blue, in even steps."""
+    steps = np.linspace((206, 224, 244), (22, 72, 140), count).astype(int)
+    return ["#{:02x}{:02x}{:02x}".format(*shade) for shade in steps]
 
 
 @exhibit
@@ -34,10 +41,10 @@ def stacked(view: View, name: str) -> Exhibit:
     if not lines:
         return view.text(key, title, "There are no valid scores for this yet.", method=METHOD)
     _, y, sides, height = row_charts.framed(lines, least=28)
-    shades = {"name": "blues", "extent": [0.85, 0.15] if outcome.scale == "yes_no" else [0.15, 0.95]}
-    colour = alt.Color("level:O", scale={"domain": list(order), "scheme": shades}, title=None)
+    shades = _shades(len(order))[:: -1 if outcome.scale == "yes_no" else 1]
+    colour = alt.Color("level:N", scale={"domain": list(order), "range": shades}, title=None)
     x = charts.percent_axis("from", "Of those with a valid score")
-    bars = charts.layer(parts, "bar", {"height": 18}, x=x, x2="to:Q", y=y, color=colour)
+    bars = charts.layer(parts, "bar", {"height": 18, "stroke": "white"}, x=x, x2="to:Q", y=y, color=colour)
     drawing = charts.chart(bars, *sides, height=height)
     return view.figure(key, title, drawing, "; ".join(said), *differences.whom(view, [name]), method=METHOD)
 

@@ -1,5 +1,8 @@
 """Reasons for loss at each visit, and visits that their dates put under another name."""
 
+from collections import Counter
+
+from feasibility.analyses.losses import STANDINGS
 from feasibility.analyses.row import NOT_RECORDED
 from feasibility.exhibits import words
 from feasibility.exhibits.kinds import Exhibit
@@ -15,29 +18,33 @@ def exhibits(view: View) -> list[Exhibit | None]:
     return [reasons(view), reassigned(view)]
 
 
-def _label(variable: str, reason: str) -> str:
+def _label(variable: str) -> str:
     if variable in _LABELS:
         return _LABELS[variable]
+    reason = variable.partition("=")[2]
     return "Missed, no reason recorded" if reason == NOT_RECORDED else f"Missed: {words.mid_sentence(reason)}"
 
 
 @exhibit
 def reasons(view: View) -> Exhibit | None:
-    rows: list[tuple[str, ...]] = []
-    for visit in view.study.follow_ups if "loss_reasons" in view.study.extra_tables else ():
-        if not (due := view.results.get("loss_reason", "attended", visit).get("of")):
-            continue
-        rows.append((f"{view.visit_label(visit)}: {words.people(due)} due",))
-        for row in view.results.rows("loss_reason", visit=visit, group=ALL):
-            if row.stats["n"] or row.variable == "attended":
-                cells = (words.count(view.results.get("loss_reason", row.variable, visit, g)) for g in view.groups)
-                rows.append((_label(row.variable, row.level), *cells))
-    if not rows:
+    get = view.results.get
+    wanted = view.study.follow_ups if "loss_reasons" in view.study.extra_tables else ()
+    if not (visits := [visit for visit in wanted if get("loss_reason", "attended", visit).get("of")]):
         return None
-    note = (
-        "Of those due, each counted once. Leaving the trial explains a visit only if it came before the window closed."
-    )
-    columns = ("What happened", *map(group_label, view.groups))
+    happened = Counter[str]()
+    for row in view.results.rows("loss_reason", group=ALL):
+        happened[row.variable] += row.stats["n"]
+    missed = [name for name, n in happened.most_common() if n and name not in STANDINGS]
+    rows: list[tuple[str, ...]] = []
+    for group in view.groups:
+        due = {visit: get("loss_reason", "attended", visit, group)["of"] for visit in visits}
+        rows += [(group_label(group),)] if view.by_arm else []
+        rows.append(("Due", *map(words.number, due.values())))
+        for name in (*(name for name in STANDINGS if happened[name]), *missed):
+            found = (get("loss_reason", name, visit, group) or {"n": 0, "of": n} for visit, n in due.items())
+            rows.append((_label(name), *map(words.count, found)))
+    note = "Of those due, each counted once. Leaving explains a visit only if it came before the window closed."
+    columns = ("People", *map(view.visit_label, visits))
     return view.table("loss-reasons", "Reasons for loss at each visit", columns, rows, note, method=METHOD)
 
 

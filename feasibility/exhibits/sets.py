@@ -36,7 +36,7 @@ def sizes(view: View) -> Exhibit:
         for row in view.results.rows("set_exclusion", name, group=ALL):
             rows.append(line(f"Left out: {words.mid_sentence(row.level)}", row.analysis, row.variable))
         if any(row.stats["moved_out"] for row in view.results.rows("analysis_set", name)):
-            rows += [line(label, "analysis_set", name, statistic) for statistic, label in _MOVES.items()]
+            rows += [(*line(label, "analysis_set", name, move)[:-1], words.NONE) for move, label in _MOVES.items()]
         rows.append(line("In the set", "analysis_set", name))
     note = "Each person left out is counted once, under the first requirement that they fail and their allocated arm."
     columns = ("People", *map(group_label, view.groups))

@@ -153,6 +153,7 @@ def _check_grouping(study: "Study", grouped: Grouped, numbers: Iterable[str], wh
 
 
 def _check_outcome(study: "Study", outcome: Outcome, where: str) -> None:
+    must_be_among(outcome.primary_at, outcome.visits or study.visits, where, "visit")
     _check_grouping(study, outcome, study.outcomes, where)
     for condition in outcome.yes_if_any:
         _check_condition(study, condition, where)

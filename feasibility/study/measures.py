@@ -33,6 +33,7 @@ class Outcome(Form, Grouped):
     kind: Literal["number", "yes_no"] = "number"  # of its column
     levels: tuple[str, ...] = ()  # what a column's 1, 2, 3 and so on stand for
     among: str | None = None  # a set: nobody else is asked
+    primary_at: str | None = None  # the visit at which this is the trial's primary outcome
     unit: str = ""
     better: Literal["lower", "higher"] | None = None
     count_zero: bool = False

@@ -122,4 +122,8 @@ def _therapy(study: Study, people: pd.DataFrame, sessions: pd.DataFrame | None) 
     each = [allocated_to(plan.arms_offered(session)) for session in range(1, len(plan.windows) + 1)]
     judged = pd.DataFrame({name: allocated_to(plan.arms_judged(name)) for name in plan.milestones}, people.index)
     sessions = sessions[sessions["participant_id"].isin(people.index)]
-    return Therapy(allocated_to(plan.arms), sessions, sum(each, pd.Series(0, people.index)), judged)
+    switched = pd.Series(False, people.index)
+    if {"arm", "arm_received"} <= set(people):
+        switched = people["arm_received"].notna() & (people["arm_received"] != people["arm"])
+    planned = sum(each, pd.Series(0, people.index))
+    return Therapy(allocated_to(plan.arms), sessions, planned, judged, switched)

@@ -46,8 +46,8 @@ def _on_data(trial: "Trial", chosen: AnalysisSet) -> Failures:
     study, nobody = trial.study, np.zeros(len(trial.people), bool)
     for condition in chosen.conditions:
         met = holds(trial, condition, study.baseline)
-        yield f"Not known: {_label(study, condition)}", met.isna()
-        yield f"Does not meet: {_label(study, condition)}, {_test(condition)}", ~met.fillna(True)
+        yield f"{_label(study, condition)} is not known", met.isna()
+        yield f"{_label(study, condition)} is not {_test(condition)}", ~met.fillna(True)
     if chosen.any_baseline_score:
         measured = [name for name in study.outcomes if study.baseline in study.visits_of(name)]
         scored = [trial.scores(name)[study.baseline].notna() for name in measured]
@@ -55,7 +55,7 @@ def _on_data(trial: "Trial", chosen: AnalysisSet) -> Failures:
     if chosen.any_follow_up:
         yield "No follow-up attended", ~np.any([nobody, *map(trial.attended, study.follow_ups)], axis=0)
     for visit in chosen.attended:
-        yield f"Not assessed: {study.visits[visit].label}", ~trial.attended(visit)
+        yield f"Not assessed ({study.visits[visit].label})", ~trial.attended(visit)
     if names := chosen.follow_up_score_in:
         scored = [trial.scores(name).filter(study.follow_ups).notna().any(axis=1) for name in names]
         labels = " or ".join(study.outcomes[name].label for name in names)
@@ -80,11 +80,11 @@ def _on_sessions(trial: "Trial", chosen: AnalysisSet, name: str) -> Failures:
         label = extra.label if extra else "Minutes"
         if column in sessions:
             yield (
-                f"{label}: fewer than {total:g} in all",
+                f"{label} total below {total:g}",
                 bound & (own[column].sum().reindex(people, fill_value=0) < total),
             )
         else:
-            yield f"Not known: {label}", bound
+            yield f"{label} is not known", bound
     if chosen.max_double_days is not None:
         a_day = sessions.groupby(["participant_id", "date"]).size()
         crowded = ((a_day == 2).groupby(level=0).sum() > chosen.max_double_days) | (a_day > 2).groupby(level=0).any()
@@ -106,6 +106,10 @@ def _label(study: Study, condition: Condition) -> str:
 
 def _test(condition: Condition) -> str:
     if isinstance(condition.equals, bool):
-        return "yes" if condition.equals else "no"
+        return "'yes'" if condition.equals else "'no'"
     limits = " and ".join(f"{_WORDS[test]} {limit:g}" for test, limit in condition.limits.items())
-    return condition.equals or limits + (" times baseline" if condition.times_baseline else "")
+    return (
+        f"'{condition.equals}'"
+        if condition.equals
+        else limits + (" times baseline" if condition.times_baseline else "")
+    )

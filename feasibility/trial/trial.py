@@ -32,10 +32,12 @@ class Therapy:
     sessions: pd.DataFrame
     planned: pd.Series  # how many sessions each person is offered
     judged: pd.DataFrame  # for each milestone, whom it applies to
+    switched: pd.Series  # who was given another arm's treatment
 
     def among(self, people: pd.Index) -> "Therapy":
         sessions = self.sessions[self.sessions["participant_id"].isin(people)]
-        return Therapy(self.offered.loc[people], sessions, self.planned.loc[people], self.judged.loc[people])
+        offered, *rest = (each.loc[people] for each in (self.offered, self.planned, self.judged, self.switched))
+        return Therapy(offered, sessions, *rest)
 
 
 @dataclass(frozen=True, eq=False)

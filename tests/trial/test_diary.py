@@ -15,9 +15,14 @@ later = { day = 60, window = [50, 70], counted_from = "discharge_date" }
 [columns]
 participants.discharge_date = { kind = "date" }
 diary.drinks = {}
-[events]
-lapse = { diary = { column = "drinks" }, counted_from = "discharge_date", followed_until = "last_visit" }
-relapse = { diary = { column = "drinks", days_running = 3 }, counted_from = "discharge_date", followed_until = "last_visit" }
+[events.lapse]
+diary = { column = "drinks" }
+counted_from = "discharge_date"
+followed_until = "last_visit"
+[events.relapse]
+diary = { column = "drinks", days_running = 3 }
+counted_from = "discharge_date"
+followed_until = "last_visit"
 """
 
 

@@ -65,7 +65,7 @@ def test_each_person_is_left_out_for_the_first_requirement_that_they_fail(trial)
         "crowded": "Too many sessions on the same day",
         "deviant": "Major protocol deviation",
         "gone": "Withdrew all data",
-        "short": "Trials: fewer than 20 in all",
+        "short": "Trials total below 20",
     }
 
 
@@ -98,6 +98,11 @@ def test_a_session_or_milestone_counts_only_those_offered_it(trial):
     found = {row.variable: (row.stats["n"], row.stats["of"]) for row in Results(trial).rows("adherence", group="all")}
     assert (found["session_2"], found["session_3"]) == ((2, 7), (1, 4))
     assert (found["began"], found["all"]) == ((3, 4), (1, 4))
+
+
+def test_someone_given_another_arms_treatment_did_not_receive_their_own(trial):
+    blind = trial_of(STUDY, by_arm=False, **TABLES)
+    assert [Results(each).get("treatment", "not_received")["n"] for each in (trial, blind)] == [2, 2]
 
 
 def test_an_outcome_from_a_session_is_the_same_under_a_site_filter():
