@@ -1,6 +1,7 @@
 """What the manager's screens share."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -18,6 +19,7 @@ from feasibility.study.study import Study
 from feasibility.ui.plain import plain
 
 _MOST_PROBLEMS = 12
+_NOT_MARKDOWN = re.compile(r"[A-Za-z]([A-Za-z0-9 ,()%']|: )*")
 _ACTION_BAR = (
     "div:has(> .st-key-action-bar) { position: sticky; bottom: 0; z-index: 10; padding: 0.6rem; border-radius: 0.5rem;"
     " background: #8a919c33; backdrop-filter: blur(24px); }"
@@ -99,7 +101,8 @@ def bound(
     """A widget that shows `value`, which is kept elsewhere, and reports only what the visitor changes."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    widget(plain(label), key=key, on_change=lambda: change(st.session_state[key]), **more)
+    shown = label if _NOT_MARKDOWN.fullmatch(label) else plain(label)  # a screen reader would speak the escapes
+    widget(shown, key=key, on_change=lambda: change(st.session_state[key]), **more)
 
 
 def choose(

@@ -66,7 +66,8 @@ def draw() -> None:
             notice("Before the study can be saved", faults, "checklist")
     with action_bar():
         _actions(draft, work, study)
-        say(*faults[:1])
+        if faults:
+            say(faults[0])
 
 
 def _starts(work: Work) -> None:
