@@ -81,4 +81,6 @@ def _unseen_level(found: "Results", criterion: Criterion, row: Row) -> str:
     if row.stats or not row.level:
         return ""
     seen = [other.level for other in found.rows(row.analysis, row.variable.partition("=")[0], row.visit, ALL)]
-    return f"{criterion.label}: nothing is recorded as '{row.level}'. {nearest(row.level, seen) if seen else ''}".strip()
+    return (
+        f"{criterion.label}: nothing is recorded as '{row.level}'. {nearest(row.level, seen) if seen else ''}".strip()
+    )

@@ -20,6 +20,7 @@ from feasibility.exhibits import (
     survival,
     words,
 )
+from feasibility.exhibits.ahead import fitness, forecast, funnels, outlook, paths
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.view import View
 from feasibility.study.layout import layout
@@ -75,6 +76,10 @@ def _adherence(study: Study) -> str:
     return f"{name} adherence" if name and len(name) <= 14 else "Adherence"
 
 
+def _outlook(view: View) -> Iterable[Exhibit | None]:
+    return [outlook.chances(view), outlook.what_it_takes(view), *paths.exhibits(view), fitness.table(view)]
+
+
 def _planned(view: View) -> Iterable[Exhibit | None]:
     from feasibility.exhibits.models import planned  # the estimators are slow to import
 
@@ -89,10 +94,13 @@ _SECTIONS = (
         lambda s: s.criteria,
         reads=("screening", "visits", "sessions"),
     ),
+    Section("outlook", "Outlook for the criteria", _outlook, lambda s: s.criteria),  # its page is Progression
     Section("recruitment", "Recruitment", recruitment.exhibits, reads=("sites", "screening")),
+    Section("forecast", "Looking ahead", forecast.exhibits, reads=("sites",)),
     Section("flow", "Participant flow", flow.exhibits, reads=("screening", "visits", "sessions", "exits")),
     Section("retention", "Retention", retention.exhibits, lambda s: s.follow_ups, "visits", ("exits",)),
     Section("adherence", _adherence, adherence.exhibits, lambda s: s.intervention, "sessions"),
+    Section("sites", "Sites", funnels.exhibits, reads=("screening", "visits", "sessions")),
     Section("completeness", "Completeness", completeness.exhibits, lambda s: s.collected and s.visits, "visits"),
     Section("protocol", "Protocol and timing", conduct.exhibits, reads=("deviations", "visits")),
     Section("safety", "Safety", safety.exhibits, needs="adverse_events"),

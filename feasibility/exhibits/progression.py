@@ -15,7 +15,7 @@ from feasibility.study.criteria import Criterion
 
 METHOD = "Progression criteria"
 GUIDE = "The criteria guide the committee's decision; they do not make it."
-_ROW = 66  # pixels
+_ROW = 61  # pixels
 
 
 def judged(view: View) -> list[tuple[Criterion, Stats]]:
@@ -106,7 +106,14 @@ def bullets(view: View) -> Exhibit:
     drawing = chart(
         layer(bands, "rule", {"strokeWidth": 20}, x=x("from"), x2="to:Q", y=y(), color=given("colour")),
         layer(ticks, "text", tick_style, x=x("at"), y=y(), text="text:N"),
-        layer(known, "rule", {"strokeWidth": 2, "color": "#111"}, x=x("lower_95"), x2="upper_95:Q", y=y()),
+        layer(
+            [row for row in known if "lower_95" in row],
+            "rule",
+            {"strokeWidth": 2, "color": "#111"},
+            x=x("lower_95"),
+            x2="upper_95:Q",
+            y=y(),
+        ),
         layer(known, "circle", {"size": 110, "opacity": 1, "color": "#111"}, x=x("estimate"), y=y()),
         layer(
             rows, "text", bold | {"limit": alt.ExprRef("width + 110")}, x=alt.value(0), y=y("y_label"), text="label:N"
@@ -126,9 +133,12 @@ def bullets(view: View) -> Exhibit:
     )
     description = " ".join(f"{row['label']}: {row['figure']}, {row['zone']}." for row in rows)
     early = any(stats.get("provisional") for _, stats in judged(view))
+    counts = any(one.measure == "count" and stats.get("provisional") for one, stats in judged(view))
     notes = (
         "Dot: the figure so far. Line: its 95% interval.",
-        f"Too early: fewer than {ENOUGH} counted." if early else "",
+        f"Too early: fewer than {ENOUGH} counted{', or a count that is still rising' if counts else ''}."
+        if early
+        else "",
     )
     return view.figure("progression-criteria", "Progression criteria", drawing, description, *notes, method=METHOD)
 

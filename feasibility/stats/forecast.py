@@ -1,4 +1,4 @@
-"""The Poisson-gamma model: each site recruits at a steady rate of its own, and the rates follow a gamma distribution."""
+"""The Poisson-gamma model: each site has a steady rate of its own, and the rates follow a gamma distribution."""
 
 import numpy as np
 from scipy import special

@@ -1,5 +1,4 @@
 from feasibility import ui
-from feasibility.exhibits import progression
+from feasibility.ui.ahead import criteria
 
-view = ui.start("progression")
-ui.show(*progression.exhibits(view))
+criteria.show(ui.start("progression"))

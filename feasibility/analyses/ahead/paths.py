@@ -52,9 +52,9 @@ def reading(trial: Trial, criterion: Criterion) -> Reading | None:
         return _milestone(trial, variable)
     if key[:2] == ("retention", "attended"):
         return _at_visit(trial, visit, trial.attended(visit))
-    if analysis == "completeness" and (outcome := trial.study.outcomes.get(variable)):
-        if (outcome.instrument or outcome.column) and not outcome.among:
-            return _at_visit(trial, visit, trial.scores(variable)[visit].notna().to_numpy())
+    outcome = trial.study.outcomes.get(variable) if analysis == "completeness" else None
+    if outcome and (outcome.instrument or outcome.column) and not outcome.among:
+        return _at_visit(trial, visit, trial.scores(variable)[visit].notna().to_numpy())
     return None
 
 

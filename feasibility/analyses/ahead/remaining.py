@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from feasibility.analyses.results import Results
 
 
-
 @dataclass(frozen=True)
 class Remaining:
     people: int
@@ -66,7 +65,7 @@ def remaining(found: "Results", source: Source) -> Remaining | None:
     outcome = trial.study.outcomes.get(variable) if analysis == "completeness" else None
     scored_later = outcome is not None and not (outcome.instrument or outcome.column)
     ended = has_left(trial) | (trial.attended(visit) & (not scored_later))
-    return _counted(waiting, met, ended, future, estimated=0 < future and fraction < 1)
+    return _counted(waiting, met, ended, future, estimated=future > 0 and fraction < 1)
 
 
 def _counted(waiting: np.ndarray, met: np.ndarray, ended: np.ndarray, future: float, *, estimated: bool) -> Remaining:
@@ -81,7 +80,7 @@ def _to_be_treated(found: "Results", seen: Attendance, name: str, future: float)
     if milestone.by_visit:
         return _to_be_seen(found, milestone, waiting & ~has_left(trial), future)
     shared = len(seen.plan.arms_judged(name)) < len(trial.study.arms)
-    return _counted(waiting, met, has_left(trial, "stopped_treatment"), future, estimated=0 < future and shared)
+    return _counted(waiting, met, has_left(trial, "stopped_treatment"), future, estimated=future > 0 and shared)
 
 
 def _to_be_seen(found: "Results", milestone: Milestone, waiting: np.ndarray, future: float) -> Remaining:

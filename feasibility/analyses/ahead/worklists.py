@@ -9,11 +9,13 @@ import pandas as pd
 
 from feasibility.analyses.adherence import attendance
 from feasibility.analyses.row import texts
+from feasibility.trial.extract import Extract
 from feasibility.trial.trial import Trial, days
 
 SOON = 7  # days
 JUST_MISSED = 14
 URGENCY = ("closing", "missed", "open")
+_FINAL = ("died", "withdrew")
 
 
 class Task(NamedTuple):
@@ -37,7 +39,7 @@ def visits(trial: Trial) -> list[Task]:
     for name in trial.study.follow_ups if "visits" in trial.tables else ():
         visit, notes = trial.study.visits[name], lost
         if visit.counted_from not in ("baseline", "randomisation"):
-            guessed = f"Counted from randomisation, as there is no {trial.study.start_label(visit.counted_from)} date"
+            guessed = f"No {trial.study.start_label(visit.counted_from)} date: counted from randomisation"
             notes = np.where(trial.date_of(visit.counted_from).isna() & (lost == ""), guessed, lost)
         tasks += _tasks(trial, visit.label, trial.window(name), can_come & ~trial.attended(name), notes)
     return _in_order(tasks)
@@ -55,8 +57,19 @@ def sessions(trial: Trial) -> list[Task]:
     return _in_order(tasks)
 
 
+def without_departed(tasks: list[Task], extract: Extract) -> tuple[list[Task], int]:
+    """A cut does not know who left after it, nor of an exit that could not be read. Also how many had such an exit."""
+    exits = extract.tables.get("exits")
+    gone = set() if exits is None else set(exits.loc[exits["kind"].isin(_FINAL), "participant_id"])
+    unread = [
+        one for one in extract.queries if one.table == "exits" and one.set_aside and one.field in ("date", "kind")
+    ]
+    queried = {one.participant_id for one in unread} & {task.participant for task in tasks} - gone
+    return [task for task in tasks if task.participant not in gone and task.participant not in queried], len(queried)
+
+
 def _can_come(trial: Trial, *other_exits: str) -> np.ndarray:
-    gone = trial.first_date("exits", "kind", "died", "withdrew", *other_exits).notna().to_numpy()
+    gone = trial.first_date("exits", "kind", *_FINAL, *other_exits).notna().to_numpy()
     return trial.kept & ~gone & (not trial.locked)
 
 

@@ -1,0 +1,29 @@
+"""The foot of the overview: ranked sentences, each with a link to its evidence, and what has changed."""
+
+import streamlit as st
+
+from feasibility import ui
+from feasibility.exhibits.ahead.attention import concerns
+from feasibility.exhibits.catalogue import SECTIONS
+from feasibility.exhibits.kinds import Text
+from feasibility.exhibits.view import View
+from feasibility.paths import ROOT
+
+_MOST = 3
+
+
+def show(view: View, changes: Text) -> None:
+    filters = {name: st.query_params[name] for name in ("example", "site", "cut", "closed") if name in st.query_params}
+    with st.container(border=True, gap=None, key="attention"):
+        st.html('<h2 class="fz-title">What needs attention</h2>')
+        for rank, concern in enumerate(concerns(view)[:_MOST], 1):
+            with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+                ui.say(f"{rank}. {concern.sentence}")
+                st.page_link(
+                    ROOT / "pages" / "monitoring" / f"{concern.page}.py",
+                    label=f":primary[{SECTIONS[concern.page].title(view.study)} →]",
+                    query_params=filters,
+                )
+        if not concerns(view):
+            ui.say("Nothing stands out so far.")
+        ui.say(f"{changes.title}: {' '.join(changes.paragraphs)}", style="fz-note")

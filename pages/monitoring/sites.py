@@ -1,0 +1,4 @@
+from feasibility import ui
+from feasibility.ui.ahead import sites
+
+sites.show(ui.start("sites"))

@@ -1,0 +1,3 @@
+from feasibility.ui.ahead import week
+
+week.show()
