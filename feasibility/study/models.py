@@ -32,7 +32,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "linear": (*_CONTINUOUS, "cluster", "weight", "test_random_effects"),
     "logistic": (*_REGRESSION, "cluster", "weight", "laplace", "missing_as_no"),
     "ordinal": (*_REGRESSION, "cluster", "weight", "laplace"),
-    "binomial": (*_REGRESSION, "out_of"),
+    "binomial": (*_REGRESSION, "out_of", "effect_size"),
     "gee": (*_REGRESSION, "missing_as_no"),
     "proportions": ("outcome", "visits", "missing_as_no", "stratify_by"),
     "cox": ("event", "adjust", "fill_covariates", "moderators"),

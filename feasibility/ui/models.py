@@ -1,10 +1,14 @@
 """The planned analyses: fitted when someone asks, then shown one at a time."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from feasibility import ui
 from feasibility.analyses.models.planned import results
 from feasibility.exhibits import words
+from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.models import planned
 from feasibility.exhibits.view import View
 
@@ -37,17 +41,18 @@ def show(view: View) -> None:
         bind="query-params",
     )
     model = models[name]
-    parts = {
-        "Results": planned.findings,
-        "Subgroups": planned.subgroups if model.moderators else None,
-        "Checks": planned.checks if model.residual_plots or model.missingness_predictors or model.date_check else None,
-    }
-    offered = {label: make for label, make in parts.items() if make}
-    *tabs, everything = st.tabs([*offered, "All analyses"], key="model_part", on_change="rerun")
-    for tab, make in zip(tabs, offered.values(), strict=True):
+    parts: dict[str, Callable[[], list[Exhibit]]] = {"Results": partial(planned.findings, view, name)}
+    if model.moderators:
+        parts["Subgroups"] = partial(planned.subgroups, view, name)
+    if model.residual_plots or model.missingness_predictors or model.date_check:
+        parts["Checks"] = partial(planned.checks, view, name)
+    if model.effect_size:
+        parts["Effect sizes"] = partial(planned.effect_sizes, view)
+    parts["All analyses"] = lambda: [planned.listing(view)]
+    for tab, make in zip(st.tabs(list(parts), key="model_part", on_change="rerun"), parts.values(), strict=True):
         if tab.open:
             with tab:
-                ui.show(*(make(view, name) or planned.findings(view, name)))
-    if everything.open:
-        with everything:
-            ui.show(*planned.overview(view))
+                if shown := make():
+                    ui.show(*shown)
+                else:
+                    ui.say("There is nothing here yet. The Results tab says why.")

@@ -2,14 +2,14 @@ from playwright.sync_api import expect
 
 
 def test_planned_analyses_are_closed_and_run_on_request(page, demonstration, settle):
-    page.goto(f"{demonstration}/models?example=actissist")
+    page.goto(f"{demonstration}/models?example=Actissist")
     expect(page.get_by_text("in the closed view only")).to_be_visible()
     expect(page.get_by_role("button", name="Run the analyses")).to_have_count(0)
     page.get_by_text("Closed view", exact=True).click()
     page.get_by_role("button", name="Run the analyses").click()
     expect(page.get_by_role("columnheader", name="Cohen's d (95% interval)")).to_be_visible()
     settle(page)
-    page.get_by_role("tab", name="All analyses").click()
+    page.get_by_role("tab", name="Effect sizes").click()
     expect(page.get_by_text("Effect sizes: 12 weeks")).to_be_visible()
 
 

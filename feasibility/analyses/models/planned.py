@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
+from threadpoolctl import threadpool_limits
+
 from feasibility.analyses.row import Row
 from feasibility.trial.trial import Trial
 
@@ -23,4 +25,6 @@ def results(trial: Trial, progress: Progress | None = None) -> Iterator[Row]:
     for done, (label, step) in enumerate(work):
         if progress:
             progress(done / len(work), label)
-        yield from step()
+        with threadpool_limits(1):  # the matrices are small, so further threads only wait for each other
+            rows = list(step())
+        yield from rows

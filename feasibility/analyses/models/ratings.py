@@ -6,9 +6,11 @@ import pandas as pd
 
 from feasibility.analyses.models.observations import OVERALL, arm_codes
 from feasibility.analyses.models.regression import observed
-from feasibility.analyses.models.rows import tested
+from feasibility.analyses.models.rows import interval, tested
 from feasibility.analyses.row import Row
+from feasibility.stats import Stats
 from feasibility.stats.models.anova import repeated_anova
+from feasibility.stats.models.fit import Array, Estimate
 from feasibility.study.model_checks import model_visits
 from feasibility.study.models import Model
 from feasibility.trial.trial import ALL, Trial
@@ -28,9 +30,14 @@ def ratings(name: str, trial: Trial, model: Model) -> Iterator[Row]:
     yield Row("model_fit", name, OVERALL, ALL, summary)
     for (visit, outcome), scores in complete.items():
         for code, arm in enumerate(trial.study.arms):
-            yield Row("model_mean", f"{name}={outcome}", visit, arm, observed(scores[arms == code].to_numpy()))
+            yield Row("model_mean", f"{name}={outcome}", visit, arm, _cell(scores[arms == code].to_numpy()))
     for effect in effects:
         factors = ("arm", *effect.within) if effect.between else effect.within
         found = {"label": " by ".join(factors).replace("_", " ").capitalize()} | tested(effect.test)
         found |= {"epsilon": effect.epsilon, "p_corrected": effect.corrected.p}
         yield Row("model_test", f"{name}={'_by_'.join(factors)}", OVERALL, ALL, found)
+
+
+def _cell(scores: Array) -> Stats:
+    found, count = observed(scores), len(scores)
+    return found | interval(Estimate(found["mean"], found["sd"] / count**0.5, count - 1)) if count > 1 else found

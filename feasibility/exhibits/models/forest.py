@@ -25,7 +25,7 @@ def _drawing(lines: Sequence[Line], title: str, favours: tuple[str, str] | None,
     if ratio:
         reach = min(max([2, *ends, *(1 / end for end in ends if end)]) * 1.1, _WIDEST_RATIO)
         x = charts.amount_axis("estimate", title, type="log", domain=[1 / reach, reach], nice=False, clamp=True)
-        ticks = [0.25, 0.5, 1, 2, 4] if reach < 10 else [10.0**power for power in range(-3, 4)]
+        ticks = [0.1, 0.25, 0.5, 1, 2, 4, 10] if reach < 25 else [10.0**power for power in range(-3, 4)]
         x["axis"] |= {"values": [tick for tick in ticks if 1 / reach <= tick <= reach], "format": "~g"}
     else:
         reach = max(map(abs, ends)) * 1.05 or 1
@@ -65,7 +65,9 @@ def _contrasts(
         for label, row in labelled
     ]
     better = view.study.outcomes[model.outcome].better if model.outcome else None
-    drawing = _drawing(lines, wording.MEASURES[kind], differences.favours(view, better), kind.endswith("ratio"))
+    unit = view.study.outcomes[model.outcome].unit if model.outcome and not model.transform else ""
+    axis = wording.MEASURES[kind] + (f" ({unit})" if unit and kind == "difference" else "")
+    drawing = _drawing(lines, axis, differences.favours(view, better), kind.endswith("ratio"))
     notes = (f"{wording.compared(view, model, kind)}, with 95% intervals.", wording.described(view, name))
     return view.figure(key, title, drawing, _said(lines), *notes, method=method)
 

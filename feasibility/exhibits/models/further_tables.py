@@ -26,7 +26,7 @@ def _family(view: View, model: Model, key: str, hypothesis: Hypothesis, found: l
 def _verdict(row: Row) -> str:
     if "supported" not in row.stats:
         return words.NONE
-    return "Not shown" if not row.stats["supported"] else "Equivalent" if "margin" in row.stats else "Supported"
+    return "Unproven" if not row.stats["supported"] else "Equivalent" if "margin" in row.stats else "Supported"
 
 
 @exhibit
@@ -47,7 +47,7 @@ def hypotheses(view: View, name: str) -> Exhibit | None:
         f"{model.label}: hypotheses",
         ("Comparison", "Estimate (95% interval)", "p", "Adjusted p", "Finding"),
         rows,
-        "The false discovery rate is held at 5% within each hypothesis. 'Not shown' does not mean shown to be false.",
+        "The false discovery rate is held at 5% within each hypothesis. What is unproven may still be true.",
         wording.described(view, name),
         *wording.reasons(everything),
         method="Hypotheses",

@@ -73,7 +73,9 @@ def by_arm(view: View, name: str) -> Exhibit:
     notes = (
         f"{wording.compared(view, model, measure(model))}." if comparison else "",
         wording.described(view, name),
-        f"Means are as observed{f' ({unit})' if unit else ''}." if any("Mean" in each for each in observed) else "",
+        f"Means are as observed{f' ({unit})' if unit else ''}, and comparisons are the model's."
+        if any("Mean" in each for each in observed)
+        else "",
         *wording.reasons(effects),
     )
     columns = ("Arm", *observed, *comparison)

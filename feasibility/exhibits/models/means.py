@@ -1,53 +1,56 @@
 """Each arm on its own: means over the visits, the cells of an analysis of variance, and survival curves."""
 
+from typing import Any
+
 from feasibility.exhibits import charts, survival, words
 from feasibility.exhibits.charts import chart, layer
-from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits.kinds import Chart, Exhibit
 from feasibility.exhibits.models import wording
 from feasibility.exhibits.view import View, exhibit
 
 
-@exhibit
-def over_time(view: View, name: str) -> Exhibit | None:
-    """Adjusted means, or for proportions the observed shares."""
-    model = view.study.models[name]
-    found = [row for row in view.results.rows("model_mean", name) if "estimate" in row.stats]
-    if not found:
-        return None
-    is_share = model.method in ("proportions", "binomial")
-    shown = words.percent if is_share else wording.shown_for(found[0].stats)
-    points = [
-        row.stats | {"visit": charts.wrapped(view.visit_label(row.visit), 14), "group": row.group} for row in found
-    ]
-    outcome = view.study.outcomes[str(model.outcome)]
-    if is_share:
-        y = charts.percent_axis("estimate", "Share of days" if model.method == "binomial" else "Share with a yes")
-    else:
-        unit = "transformed" if model.transform else outcome.unit
-        y = charts.amount_axis("estimate", f"Mean ({unit})" if unit else "Mean", zero=False)
-    visits = dict.fromkeys(charts.wrapped(view.visit_label(visit), 14) for visit in view.study.schedule)
-    x = charts.category_axis("visit", [visit for visit in visits if any(point["visit"] == visit for point in points)])
-    apart = {"field": "group", "type": "nominal", "scale": {"domain": list(view.study.arms), "paddingOuter": 3}}
-    colour = charts.by_series(view)
-    drawing = chart(
-        layer(points, "line", {}, x=x, xOffset=apart, y=y, **charts.by_series(view, "strokeDash")),
-        layer(points, "rule", {}, x=x, xOffset=apart, y=y | {"field": "lower_95"}, y2="upper_95:Q", **colour),
-        layer(
-            points,
-            "point",
-            {"filled": True, "size": 70, "opacity": 1},
-            x=x,
-            xOffset=apart,
-            y=y,
-            **charts.by_series(view, "shape"),
-        ),
+def _profiles(view: View, points: list[dict[str, Any]], y: dict[str, Any]) -> Chart:
+    """Each point has a `place` along the axis, in the order given, and is joined to the others of its `line`."""
+    x = charts.category_axis("place", list(dict.fromkeys(point["place"] for point in points)))
+    apart = {"field": "group", "type": "nominal", "scale": {"domain": list(view.study.arms), "paddingOuter": 5}}
+    across, look = {"x": x, "xOffset": apart}, charts.by_series(view, "shape")
+    return chart(
+        layer(points, "line", {}, **across, y=y, detail="line:N", color=look["color"]),
+        layer(points, "rule", {}, **across, y=y | {"field": "lower_95"}, y2="upper_95:Q", color=look["color"]),
+        layer(points, "point", {"filled": True, "size": 70, "opacity": 1}, **across, y=y, **look),
         height=240,
     )
+
+
+@exhibit
+def over_time(view: View, name: str) -> Exhibit | None:
+    """A regression's adjusted means; for proportions and an analysis of variance, what was observed."""
+    study, model = view.study, view.study.models[name]
+    outcomes = model.outcomes or (str(model.outcome),)
+    found = [row for row in view.results.rows("model_mean", name) if "estimate" in row.stats]
+    found.sort(key=lambda row: (outcomes.index(row.level) if row.level else 0, study.schedule.index(row.visit)))
+    if not found:
+        return None
+    repeated = len({row.visit for row in found}) > 1
+    points = []
+    for row in found:
+        parts = [view.visit_label(row.visit)] if repeated or not model.outcomes else []
+        parts += [study.outcomes[row.level].label] if model.outcomes else []
+        place = "\n".join(charts.wrapped(part, 14, 5) for part in parts)
+        points.append(row.stats | {"place": place, "group": row.group, "line": row.level if repeated else ""})
+    if model.method in ("proportions", "binomial"):
+        y = charts.percent_axis("estimate", "Share of days" if model.method == "binomial" else "Share with a yes")
+        shown: words.Format = words.percent
+    else:
+        unit = "transformed" if model.transform else study.outcomes[outcomes[0]].unit
+        y = charts.amount_axis("estimate", f"Mean ({unit})" if unit else "Mean", zero=False)
+        shown = wording.shown_for(found[0].stats)
     said = "; ".join(
-        f"{row.group}, {view.visit_label(row.visit)}: {words.with_interval(row.stats, shown)}" for row in found
+        f"{one['group']}, {' '.join(one['place'].split())}: {words.with_interval(one, shown)}" for one in points
     )
-    title = f"{model.label}: {'each arm' if model.method == 'proportions' else 'means from the model'}"
+    title = f"{model.label}: {'each arm' if model.method in ('proportions', 'anova') else 'means from the model'}"
     notes = ("Bars are 95% intervals.", wording.described(view, name))
+    drawing = _profiles(view, points, y)
     return view.figure(f"model-{name}-means", title, drawing, said, *notes, method=wording.METHODS[model.method])
 
 

@@ -15,7 +15,11 @@ def exhibits(view: View) -> list[Exhibit | None]:
 
 
 def overview(view: View) -> list[Exhibit | None]:
-    return [*(forest.effect_sizes(view, visit) for visit in view.study.follow_ups), listing(view)]
+    return [listing(view), *effect_sizes(view)]
+
+
+def effect_sizes(view: View) -> list[Exhibit]:
+    return list(filter(None, (forest.effect_sizes(view, visit) for visit in view.study.follow_ups)))
 
 
 def of_model(view: View, name: str, *, drawn: bool = True) -> list[Exhibit | None]:
@@ -29,7 +33,8 @@ def findings(view: View, name: str, *, drawn: bool = True) -> list[Exhibit]:
         why = f"This analysis has no result. {view.results.row('model_fit', name).note}"
         return [view.text(f"model-{name}", model.label, why, method=wording.METHODS[model.method])]
     if model.method == "anova":
-        return list(filter(None, (main_tables.tests(view, name), means.cells(view, name))))
+        figure = means.over_time(view, name) if drawn else None
+        return list(filter(None, (main_tables.tests(view, name), figure, means.cells(view, name))))
     shown = [further_tables.hypotheses(view, name), main_tables.by_arm(view, name), main_tables.stratified(view, name)]
     if drawn:
         shown += [forest.effects(view, name), means.over_time(view, name) if model.outcome else None]

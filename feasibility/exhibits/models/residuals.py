@@ -39,8 +39,8 @@ def plots(view: View, name: str) -> tuple[Exhibit, ...]:
         layer(ends, "line", {"color": MUTED}, x=normal, y=y), layer(points, "circle", dots, x=normal, y=y), height=240
     )
     drawings = {
-        "fitted values": (spread, "A funnel shape suggests a transformation."),
-        "normal quantiles": (shape, "Normal residuals lie along the line."),
+        "fitted values": (spread, "If they fan out, consider a transformation."),
+        "normal quantiles": (shape, "If they are normal, they follow the line."),
     }
     return tuple(
         view.figure(
