@@ -20,7 +20,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     kind.add_argument("--by-arm", action="store_true", help="the closed report, which unblinds")
     parser.add_argument("--since", type=options.day, metavar="DATE", help="the earlier cut (default: four weeks back)")
     parser.add_argument("--sections", type=_names, metavar="A,B", help="only these, such as recruitment,safety")
-    parser.add_argument("--full", action="store_true", help="every table and figure in the open report")
+    parser.add_argument("--full", action="store_true", help="every table and figure, however many")
     parser.add_argument("--commentary", type=Path, metavar="FILE", help='TOML, with lines like: safety = "..."')
     parser.set_defaults(run=_report)
 

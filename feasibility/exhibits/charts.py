@@ -35,6 +35,7 @@ _CONFIG = {
     "aria": False,  # each figure has a description of its own
 }
 
+_LINE_SAMPLE = {"symbolSize": 500}  # long enough to tell dashes apart in greyscale
 _KINDS = {"Q": "quantitative", "N": "nominal", "O": "ordinal"}
 
 Data = Iterable[Mapping[str, Any]]
@@ -48,6 +49,8 @@ def layer(data: Data, mark: str, style: Mapping[str, Any] | None = None, **encod
 
 
 def _channel(name: str, channel: Any) -> Any:
+    if name == "strokeDash" and isinstance(channel, dict) and channel.get("legend", {}) is not None:
+        return channel | {"legend": _LINE_SAMPLE | channel.get("legend", {})} if "field" in channel else channel
     if not isinstance(channel, str):
         return channel
     field, kind = channel.split(":")
@@ -97,7 +100,8 @@ def percent_axis(field: str, title: str | None) -> dict[str, Any]:
 
 
 def amount_axis(field: str, title: Sequence[str] | None, *, whole: bool = False, **scale: Any) -> dict[str, Any]:
-    axis = {"title": title, "tickCount": 6, **({"tickMinStep": 1, "format": ",d"} if whole else {})}
+    steps = {"tickMinStep": 1, "format": ",d"} if whole else {}
+    axis = {"title": title, "tickCount": 6, "labelSeparation": 4, **steps}
     return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from feasibility.exhibits.charts import FONT
 
-WIDTH, _MARGIN, _GAP, _LINE, _PAD, _INDENT = 820, 42, 20, 17, 9, 12
+WIDTH, _MARGIN, _GAP, _LINE, _PAD, _INDENT = 820, 42, 17, 15, 7, 12
 _CHARACTER = 6.9  # a generous mean width at this size
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -27,6 +27,7 @@ class Diagram:
     def __init__(self, columns: int) -> None:
         self._parts: list[str] = []
         self._top = self._stage_top = 2.0
+        self._breaks: list[float] = []  # the gaps between rows, where a page may end
         self._bottom: list[float] = []  # of the last box in each column
         room = WIDTH - _MARGIN - 2
         self._width = min((room - 14 * (columns - 1)) / columns, 380)
@@ -50,6 +51,7 @@ class Diagram:
 
     def row(self, boxes: Sequence[Box]) -> None:
         centres = [left + self._width / 2 for left in self._lefts]
+        self._breaks.append(self._top - _GAP + 2)
         if len(self._bottom) < len(centres):
             fork, self._top = self._top - 4, self._top + 16
             for centre in centres:
@@ -74,7 +76,8 @@ class Diagram:
         head = '<marker id="head" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" orient="auto">'
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" '
-            f'font-family="{FONT}" font-size="13" fill="#1b1f24"><defs>{head}<path d="M0,0L8,4L0,8z"/></marker></defs>'
+            f'font-family="{FONT}" font-size="13" fill="#1b1f24" data-breaks="{" ".join(map(str, self._breaks))}">'
+            f'<defs>{head}<path d="M0,0L8,4L0,8z"/></marker></defs>'
             f'<rect width="{WIDTH}" height="{height}" fill="white"/>{"".join(self._parts)}</svg>'
         )
 
@@ -83,7 +86,7 @@ class Diagram:
 
     def _box(self, left: float, width: float, box: Box, least: int = 0) -> float:
         lines = _wrapped(box, width)
-        height = max(len(lines), least) * _LINE + 2 * _PAD - 2
+        height = max(len(lines), least) * _LINE + 2 * _PAD
         self._parts.append(
             f'<rect x="{left}" y="{self._top}" width="{width}" height="{height}" fill="white" stroke="#1b1f24"/>'
         )

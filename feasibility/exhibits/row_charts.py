@@ -10,6 +10,7 @@ from feasibility.exhibits.charts import INK, POOLED, Layer, chart, given, layer
 from feasibility.exhibits.kinds import Chart
 from feasibility.stats import PILOT_LEVELS, Stats
 
+_MANY = 30  # rows; more are set closer, so that they fit a page
 _THICKNESS = {95: 2, 85: 7, 75: 13}
 
 
@@ -35,7 +36,9 @@ def framed(lines: Sequence[Line], least: int = 24) -> tuple[list[dict[str, Any]]
         return layer(data, "text", {"dy": lift, "lineHeight": 14, **style}, x=x, y=y, text=f"{field}:N")
 
     sides = [side("label", alt.value(0), align="right", dx=-10), side("text", charts.RIGHT_EDGE, align="left", dx=10)]
-    return data, y, sides, max(least, 10 + 14 * (1 + max((row["tall"] for row in data), default=0))) * len(data)
+    text = 14 * (1 + max((row["tall"] for row in data), default=0))
+    is_crowded = len(data) > _MANY and least <= 24
+    return data, y, sides, (text + 3 if is_crowded else max(least, text + 10)) * len(data)
 
 
 def bars(lines: Sequence[Line], title: str) -> Chart:

@@ -1,5 +1,6 @@
 """From a view and the author's choices to a Report."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,12 +10,12 @@ from feasibility.errors import InputError
 from feasibility.exhibits import overview, words
 from feasibility.exhibits.kinds import Exhibit, Text
 from feasibility.exhibits.view import View
-from feasibility.reports import provenance
+from feasibility.reports import provenance, single_page
 from feasibility.reports.document import Item, Part, Report
-from feasibility.reports.outline import TITLES, Chapter, Kind, chapters
+from feasibility.reports.outline import SUMMARY, TITLES, Chapter, Kind, chapters
 
 Progress = Callable[[float, str], object]  # the share done, and what is being done now
-SUMMARY_COMMENTARY = 600  # characters, for which the single page has room
+_REMEDY = re.compile(r"(?<=\.) Add (one|it)\b.*")  # what to supply is for the trial's manager, not a report's reader
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Choices:
     since: date | None = None  # the earlier cut; four weeks back if none
     sections: Collection[str] | None = None  # the usual ones if none
     commentary: Mapping[str, str] = field(default_factory=dict)
-    full: bool = False  # every exhibit of the open report's sections
+    full: bool = False  # every table and figure, however long that makes it
 
 
 def unwatched(share: float, doing: str) -> None:
@@ -33,29 +34,17 @@ def unwatched(share: float, doing: str) -> None:
 def compose(view: View, choices: Choices, progress: Progress = unwatched) -> Report:
     if view.by_arm != (choices.kind == "closed"):
         raise ValueError("The closed report needs a view by arm, and no other report may have one.")
-    parts = _single_page(view, choices) if choices.kind == "summary" else _papers(view, choices, progress)
-    if cautions := provenance.cautions(view):
-        parts.insert(0, _part("cautions", "", cautions, small_print=True))
+    chosen, cautions = _chosen(view, choices), provenance.cautions(view)
     title = f"{view.study.name}: {words.mid_sentence(TITLES[choices.kind])}"
-    return Report(title, view.study.title, view.stamp, tuple(parts), confidential=view.by_arm)
+    first = (_small_print("cautions", "", cautions),) if cautions else ()
+    front = Report(title, view.study.title, view.stamp, first, confidential=view.by_arm)
+    if choices.kind == "summary":
+        return single_page.filled(front, view, choices.commentary.get(SUMMARY, ""))
+    return replace(front, parts=(*first, *_papers(view, chosen, choices, progress)))
 
 
-def _single_page(view: View, choices: Choices) -> list[Part]:
-    (chapter,) = _chosen(view, choices)
-    commentary = " ".join(choices.commentary.get(chapter.key, "").split())
-    if len(commentary) > SUMMARY_COMMENTARY:
-        raise InputError(f"The summary has room for {SUMMARY_COMMENTARY} characters of commentary. Shorten it.")
-    prose, *shown = chapter.exhibits()
-    shown = [one for one in shown if not isinstance(one, Text)]  # the prose has said as much
-    return [
-        _part("summary", "", [prose]),
-        replace(_part("figures", "", shown), commentary=_paragraphs(commentary)),
-        _part("provenance", "", provenance.in_brief(view), small_print=True),
-    ]
-
-
-def _papers(view: View, choices: Choices, progress: Progress) -> list[Part]:
-    chosen, parts, counts = _chosen(view, choices), [], Counter[str]()
+def _papers(view: View, chosen: list[Chapter], choices: Choices, progress: Progress) -> list[Part]:
+    parts, counts = [], Counter[str]()
     for done, chapter in enumerate(chosen):
         progress(done / len(chosen), chapter.title)
         items = tuple(_numbered(exhibit, chapter, counts) for exhibit in chapter.exhibits())
@@ -63,8 +52,8 @@ def _papers(view: View, choices: Choices, progress: Progress) -> list[Part]:
         if items or commentary:
             parts.append(Part(chapter.key, chapter.title, items, commentary))
     terms = provenance.definitions(item.exhibit for part in parts for item in part.items)
-    parts.append(_part("provenance", "Provenance", provenance.in_full(view), small_print=True))
-    return [*parts, _part("definitions", "Definitions", terms, small_print=True)] if terms else parts
+    parts.append(_small_print("provenance", "Provenance", provenance.in_full(view)))
+    return [*parts, _small_print("definitions", "Definitions", terms)] if terms else parts
 
 
 def _chosen(view: View, choices: Choices) -> list[Chapter]:
@@ -82,14 +71,15 @@ def _chosen(view: View, choices: Choices) -> list[Chapter]:
 
 def _numbered(exhibit: Exhibit, chapter: Chapter, counts: Counter[str]) -> Item:
     if isinstance(exhibit, Text):
-        return Item(replace(exhibit, title="") if exhibit.title == chapter.title else exhibit)
+        said = tuple(_REMEDY.sub("", paragraph) for paragraph in exhibit.paragraphs)
+        return Item(replace(exhibit, title="" if exhibit.title == chapter.title else exhibit.title, paragraphs=said))
     series = Item(exhibit).series
     counts[series] += 1
     return Item(exhibit, counts[series])
 
 
-def _part(key: str, title: str, exhibits: Iterable[Exhibit], *, small_print: bool = False) -> Part:
-    return Part(key, title, tuple(map(Item, exhibits)), small_print=small_print)
+def _small_print(key: str, title: str, exhibits: Iterable[Exhibit]) -> Part:
+    return Part(key, title, tuple(map(Item, exhibits)), small_print=True)
 
 
 def _paragraphs(text: str) -> tuple[str, ...]:

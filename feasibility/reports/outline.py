@@ -6,8 +6,8 @@ from datetime import date
 from functools import partial
 from typing import Literal
 
-from feasibility.exhibits import catalogue, differences
-from feasibility.exhibits.kinds import Exhibit
+from feasibility.exhibits import catalogue, differences, words
+from feasibility.exhibits.kinds import Exhibit, Figure
 from feasibility.exhibits.view import View
 from feasibility.reports import standing
 
@@ -17,6 +17,8 @@ TITLES: dict[Kind, str] = {
     "open": "Open report to the steering committee",
     "closed": "Closed report",
 }
+
+SUMMARY = "summary"  # the first section of every report, and the only one of a funder's
 
 # A steering committee watches how the trial is run, so these are left out of its report unless asked for.
 _RESULTS = ("outcomes", "events", "time-to-event", "planning")
@@ -34,6 +36,7 @@ _DETAIL = (
 )
 # A plan's tables open with these, in this order; the pages show them under two headings.
 _TIMING = ("usual-care", "retention-in-window", "elapsed")
+_FOR_EACH_OUTCOME, _MOST_FIGURES = ("outcomes", "differences"), 12
 
 
 @dataclass(frozen=True)
@@ -45,18 +48,31 @@ class Chapter:
 
 
 def chapters(view: View, kind: Kind, since: date, *, full: bool = False) -> list[Chapter]:
+    found = [Chapter(SUMMARY, "Summary", partial(standing.for_committee, view, since))]
     if kind == "summary":
-        return [Chapter("summary", "Progress", partial(standing.for_funder, view))]
-    found = [Chapter("summary", "Summary", partial(standing.for_committee, view, since))]
+        return found
     found += [Chapter(one.key, one.title(view.study), partial(one.exhibits, view)) for one in catalogue.sections(view)]
     if kind == "closed":
-        return _in_order_of_plan(found)
+        found = _in_order_of_plan(found)
+        return [_abridged(view, one) if one.key in _FOR_EACH_OUTCOME and not full else one for one in found]
     found = [replace(chapter, usual=chapter.key not in _RESULTS) for chapter in found]
     return found if full else [_without(chapter, lambda one: one.key.startswith(_DETAIL)) for chapter in found]
 
 
 def _without(chapter: Chapter, is_left_out: Callable[[Exhibit], bool]) -> Chapter:
     return replace(chapter, exhibits=lambda: [one for one in chapter.exhibits() if not is_left_out(one)])
+
+
+def _abridged(view: View, chapter: Chapter) -> Chapter:
+    """A plan may have dozens of outcomes. The tables hold them all, so only the first are drawn as well."""
+
+    def exhibits() -> list[Exhibit]:
+        found = chapter.exhibits()
+        extra = [one for one in found if isinstance(one, Figure)][_MOST_FIGURES:]
+        said = f"The full report has {words.plural(len(extra), 'further figure')} here, of results given in the tables."
+        return [*(one for one in found if one not in extra), view.text("abridged", "", said)] if extra else found
+
+    return replace(chapter, exhibits=exhibits)
 
 
 def _in_order_of_plan(found: list[Chapter]) -> list[Chapter]:

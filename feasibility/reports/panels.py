@@ -35,14 +35,16 @@ class Panel:
         return len(row) == 1 < len(self.columns)
 
     @property
+    def lines(self) -> int:
+        return sum(1 if self.is_heading(row) else self._lines(row) for row in self.rows)
+
+    @property
     def is_short(self) -> bool:
         """Whether to move it whole to the next page rather than split it."""
-        if len(self.rows) > _LINES_KEPT_TOGETHER:
-            return False
-        return sum(1 if self.is_heading(row) else self._lines(row) for row in self.rows) <= _LINES_KEPT_TOGETHER
+        return len(self.rows) <= _LINES_KEPT_TOGETHER and self.lines <= _LINES_KEPT_TOGETHER
 
     def _lines(self, row: Sequence[str]) -> int:
-        return max(len(wrap(cell, room - 2 * PADDING, SIZE)) for cell, room in zip(row, self.widths, strict=True))
+        return max(len(wrap(cell, room - 2 * PADDING, SIZE)) or 1 for cell, room in zip(row, self.widths, strict=True))
 
     def overflows(self, text: str, column: int) -> bool:
         return any(width(word, SIZE) > self.widths[column] - 2 * PADDING for word in text.split())

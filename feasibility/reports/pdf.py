@@ -54,8 +54,8 @@ def _item(item: Item) -> dict[str, Any]:
     if isinstance(exhibit, Table):
         data["panels"] = [_panel(panel) for panel in panels.panels(exhibit)]
     elif isinstance(exhibit, Figure):
-        picture = pictures.drawn(exhibit)
-        data |= {"svg": picture.svg, "width": picture.on_paper[0], "description": exhibit.description}
+        sheets = [{"svg": picture.svg, "width": picture.on_paper[0]} for picture in pictures.sheets(exhibit)]
+        data |= {"sheets": sheets, "description": exhibit.description}
     elif isinstance(exhibit, Text):
         data["paragraphs"] = exhibit.paragraphs
     return data

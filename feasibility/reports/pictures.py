@@ -4,6 +4,7 @@ import io
 import re
 from functools import cache
 from html import escape
+from itertools import pairwise
 from threading import Lock
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -15,9 +16,11 @@ from feasibility.exhibits.kinds import Figure
 from feasibility.reports import paper
 
 DPI = 300
-_CHART_WIDTH = 680  # pixels; across the sheet, this makes a chart's labels as large as a table's type
-_TALLEST = 610  # points, which leaves room on the page for a heading, a caption and notes
+_CHART_WIDTH = 740  # pixels; across the sheet, this sets a chart's labels at 8 points
+_TALLEST = 640  # points, which leaves room on the page for a heading, a caption and notes
+_SMALLEST_SCALE = 0.48  # points a pixel, which sets a diagram's text at a little over 6 points
 _BORDER = 16
+_BREAKS = re.compile(r'<svg [^>]*data-breaks="([^"]*)"')
 _TAG = re.compile(r"<[^>]+>")
 _TRANSLUCENT = re.compile(r'(?<==")#([0-9a-f]{6})([0-9a-f]{2})(?=")')
 _drawn: WeakKeyDictionary[Figure, "Picture"] = WeakKeyDictionary()
@@ -57,6 +60,24 @@ def drawn(figure: Figure) -> Picture:
             width, height = (float(re.findall(rf'\s{side}="([\d.]+)"', svg)[0]) for side in ("width", "height"))
             _drawn[figure] = Picture(_TAG.sub(_with_plain_colours, paper.printable(svg)), width, height)
         return _drawn[figure]
+
+
+def sheets(figure: Figure) -> list[Picture]:
+    """The drawing; or if one page would make it too small to read, its parts between the breaks that it marks."""
+    whole = drawn(figure)
+    marked = _BREAKS.match(whole.svg)
+    if not marked or _TALLEST / whole.height >= _SMALLEST_SCALE:
+        return [whole]
+    room, edges = _TALLEST * whole.width / paper.TEXT_WIDTH, [0.0]
+    for place, following in pairwise([*map(float, marked[1].split()), whole.height]):
+        if following - edges[-1] > room:
+            edges.append(place)
+    return [_band(whole, top, bottom - top) for top, bottom in pairwise([*edges, whole.height])]
+
+
+def _band(whole: Picture, top: float, height: float) -> Picture:
+    size = f'width="{whole.width:g}" height="{height:g}" viewBox="0 {top:g} {whole.width:g} {height:g}"'
+    return Picture(f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{whole.svg}</svg>', whole.width, height)
 
 
 def _chart(spec: dict[str, Any]) -> str:

@@ -63,12 +63,13 @@ def in_full(view: View) -> list[Exhibit]:
     return shown
 
 
-def in_brief(view: View) -> list[Exhibit]:
+def in_brief(view: View) -> Text:
     """Provenance and definitions in a few lines, for the foot of a single page."""
-    terms = ["Definitions. Figures are for the arms together, to the end of the cut date.", _DUE]
+    terms = ["Definitions. Figures are for the arms together, to the end of the cut date."]
+    terms += [_DUE] if view.study.follow_ups else []
     terms += [_ZONES] if view.study.criteria else []
     sources = " ".join(f"{name}: {fact}." for name, fact in facts(view).items())
-    return [Text("provenance", "", (" ".join(terms), f"Provenance. {sources}"))]
+    return Text("provenance", "", (" ".join(terms), f"Provenance. {sources}"))
 
 
 def definitions(exhibits: Iterable[Exhibit]) -> list[Exhibit]:
@@ -86,10 +87,12 @@ def _paragraphs(node: SyntaxTreeNode) -> Iterator[str]:
     for child in node.children:
         if child.type == "inline":
             yield _plain(child)
-        elif child.type == "tr":
-            term, *meanings = map(_plain, child.children)
-            yield f"{term}: {'; '.join(filter(None, meanings))}"
-        elif child.type != "thead":
+        elif child.type == "table":
+            (_, *names), *rows = (list(map(_plain, row.children)) for row in child.walk() if row.type == "tr")
+            for term, *cells in rows:
+                said = (f"{name}: {words.mid_sentence(cell)}" for name, cell in zip(names, cells, strict=True) if cell)
+                yield ". ".join([term, *said]).rstrip(".") + "."
+        else:
             yield from _paragraphs(child)
 
 

@@ -28,9 +28,9 @@
 #show heading.where(level: 1): set block(above: 22pt, below: 10pt)
 #show heading.where(level: 2): set block(above: 13pt, below: 6pt)
 
-#let caption(item, more: "") = if item.caption != "" {
+#let caption(item, continued: false) = if item.caption != "" {
   block(sticky: true, below: 6pt, {
-    text(size: 9.5pt, weight: "bold", item.caption + more)
+    text(size: 9.5pt, weight: "bold", item.caption + if continued { " (continued)" })
     linebreak()
     small(item.stamp)
   })
@@ -51,7 +51,7 @@
     columns: panel.widths.map(width => width * 1pt),
     inset: (x: report.padding * 1pt, y: 3.6pt),
     align: (x, y) => (if x < panel.text_columns { left } else { right }) + (if y == 0 { bottom } else { top }),
-    stroke: (bottom: 0.4pt + rule),
+    stroke: (bottom: 0.4pt + rule, rest: none),
     table.header(..panel.columns.map(name => table.cell(stroke: (y: 0.7pt + ink), strong(cell(name))))),
     ..panel.runs.map(run).flatten(),
     // As a footer, the notes cannot be left on a page with no row.
@@ -65,16 +65,20 @@
 #let exhibit(item) = if "panels" in item {
   for (place, panel) in item.panels.enumerate() {
     block(breakable: not panel.short, above: 15pt, below: 15pt, {
-      caption(item, more: if place > 0 { " (continued)" } else { "" })
+      // A long table starts on a page only if there is room for several rows.
+      if not panel.short { block(breakable: false, height: 120pt, below: -120pt) }
+      caption(item, continued: place > 0)
       panel-table(panel, if place + 1 == item.panels.len() { item.notes } else { "" })
     })
   }
-} else if "svg" in item {
-  block(breakable: false, width: 100%, above: 15pt, below: 15pt, {
-    caption(item)
-    align(center, image(bytes(item.svg), format: "svg", width: item.width * 1pt, alt: item.description))
-    if item.notes != "" { block(above: 5pt, text(size: 8pt, par(small(item.notes)))) }
-  })
+} else if "sheets" in item {
+  for (place, sheet) in item.sheets.enumerate() {
+    block(breakable: false, width: 100%, above: 15pt, below: 15pt, {
+      caption(item, continued: place > 0)
+      align(center, image(bytes(sheet.svg), format: "svg", width: sheet.width * 1pt, alt: item.description))
+      if item.notes != "" and place + 1 == item.sheets.len() { block(above: 5pt, small(par(item.notes))) }
+    })
+  }
 } else {
   if item.caption != "" { heading(level: 2, item.caption) }
   for paragraph in item.paragraphs { par(broken(80, paragraph)) }

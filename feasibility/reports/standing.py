@@ -3,12 +3,11 @@
 from dataclasses import replace
 from datetime import date
 
-from feasibility.exhibits import overview, progression, recruitment, words, zones
-from feasibility.exhibits.kinds import Exhibit, Table
+from feasibility.exhibits import overview, progression, words, zones
+from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.view import View
 
-_MOST_BULLETS = 4  # more would push the summary on to a second page
-_MOST_VISITS = 3
+_MOST_VISITS = 3  # with more, the prose names only the first and the last
 
 
 def for_committee(view: View, since: date) -> list[Exhibit]:
@@ -22,22 +21,6 @@ def for_committee(view: View, since: date) -> list[Exhibit]:
         "Both columns come from this extract, so data entered late can make the first differ from an earlier report.",
     )
     return [replace(overview.headline(view), paragraphs=(prose(view),)), overview.changes(view, since), compared]
-
-
-def for_funder(view: View) -> list[Exhibit]:
-    shown = [view.text("progress", "", prose(view)), recruitment.cumulative(view, height=150)]
-    if 0 < len(view.study.criteria) <= _MOST_BULLETS:
-        return [*shown, progression.bullets(view)]
-    return [*shown, _criteria_table(view) if view.study.criteria else _figures_table(view)]
-
-
-def _figures_table(view: View) -> Table:
-    return view.table("main-figures", "The main figures", ("Measure", "So far"), list(key_figures(view).items())[:14])
-
-
-def _criteria_table(view: View) -> Table:
-    rows = [(one.label, zones.zone_text(now), zones.figure_text(one, now)) for one, now in progression.judged(view)]
-    return view.table("criteria", "Progression criteria", ("Criterion", "Zone", "So far"), rows, text_columns=2)
 
 
 def _criteria(view: View) -> dict[str, str]:
@@ -109,7 +92,7 @@ def _screened(view: View) -> str:
         f"Of {words.plural(screened['n'], 'patient')} screened, {words.count(eligible)} {_were(eligible['n'])} eligible"
     )
     return (
-        f"{said}, and {words.share(consent)} who were asked and had decided gave consent."
+        f"{said}, and {words.share(consent)} who were asked and had decided agreed to take part."
         if consent["of"]
         else f"{said}."
     )
@@ -136,7 +119,7 @@ def _left(view: View) -> str:
         return ""
     if not left:
         return "No withdrawal, loss or death had been recorded."
-    deaths = f", including {words.plural(died, 'death')}" if died else ""
+    deaths = f", of whom {words.number(died)} had died" if died else ""
     return f"In all, {words.people(left)} had left the trial{deaths}."
 
 

@@ -81,6 +81,7 @@ class _Writer:
 
     def contents(self, report: Report) -> None:
         """Word's own table of contents, as links: only Word can know the page numbers."""
+        self._add("Contents", "TOC Heading")
         for part in report.contents:
             entry = self._add("", "toc 1")
             if part is report.contents[0]:
@@ -128,12 +129,13 @@ class _Writer:
         self._add(item.exhibit.stamp, "Stamp")
 
     def _figure(self, item: Item, figure: Figure) -> None:
-        self._caption(item)
-        picture = pictures.drawn(figure)
-        run = self._add("", "Picture", keep=bool(figure.notes)).add_run()
-        about = run.add_picture(io.BytesIO(picture.png()), *map(Pt, picture.on_paper))._inline.docPr
-        about.set("title", paper.printable(figure.title))
-        about.set("descr", paper.printable(figure.description))
+        for place, picture in enumerate(sheets := pictures.sheets(figure), 1):
+            self._caption(item, continued=place > 1)
+            run = self._add("", "Picture", keep=bool(figure.notes) and place == len(sheets)).add_run()
+            inline = run.add_picture(io.BytesIO(picture.png()), *map(Pt, picture.on_paper))._inline
+            inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))  # LibreOffice would add some
+            inline.docPr.set("title", paper.printable(figure.title))
+            inline.docPr.set("descr", paper.printable(figure.description))
 
     def _table(self, item: Item, table: Table) -> None:
         for place, panel in enumerate(panels(table)):

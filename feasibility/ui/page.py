@@ -10,7 +10,7 @@ from feasibility.exhibits.catalogue import SECTIONS
 from feasibility.exhibits.view import View, exhibit
 from feasibility.trial.standing import staleness
 from feasibility.ui import access
-from feasibility.ui.frame import show
+from feasibility.ui.frame import say, show
 from feasibility.ui.opened import Opened
 from feasibility.ui.plain import plain
 
@@ -59,9 +59,7 @@ def start(key: str) -> View:
 def mention_queries(count: int) -> None:
     if count:
         queries = words.plural(count, "open data query", "open data queries")
-        st.html(
-            f'<p class="fz-note">The data behind this page has {queries}. A value that was set aside counts as missing.</p>'
-        )
+        say(f"The data behind this page has {queries}. A value that was set aside counts as missing.", style="fz-note")
 
 
 @exhibit
@@ -95,7 +93,7 @@ def _cut(opened: Opened) -> date | None:
         format="DD/MM/YYYY",
         width=125,
         bind="query-params",
-        help="Everything is worked out as it stood at the end of this day. It can be moved back, but not past the export.",
+        help="Everything is worked out as it stood at the end of this day, which cannot be later than the export.",
     )
 
 

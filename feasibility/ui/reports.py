@@ -9,8 +9,8 @@ from feasibility import ui
 from feasibility.errors import InputError
 from feasibility.exhibits import overview, words
 from feasibility.exhibits.view import View
-from feasibility.reports import files
-from feasibility.reports.compose import SUMMARY_COMMENTARY, Choices
+from feasibility.reports import files, single_page
+from feasibility.reports.compose import Choices
 from feasibility.reports.outline import Chapter, Kind, chapters
 from feasibility.ui import access, drafts
 from feasibility.ui.downloads import ICON, download
@@ -49,7 +49,7 @@ def show(pooled: View) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
             form = _FORMATS[st.segmented_control("Format", list(_FORMATS), default="Word", required=True) or "Word"]
             since = None if kind == "summary" else _since(view, overview.since(view, opened.previous_date))
-            full = kind == "open" and st.toggle(
+            full = kind != "summary" and st.toggle(
                 "Every table and figure", help="Adds detail such as completeness by item."
             )
         actions = st.container()
@@ -89,7 +89,11 @@ def _editor(view: View, kind: Kind, offered: list[Chapter], draft: drafts.Draft)
             st.button("It still holds", key=f"holds-{kind}-{section}", on_click=comment, args=(section, key))
 
     if kind == "summary":
-        commentary(offered[0].key, "Commentary, to follow the paragraph written from the figures", SUMMARY_COMMENTARY)
+        commentary(
+            offered[0].key,
+            "Commentary, to follow the paragraph written from the figures",
+            single_page.LONGEST_COMMENTARY,
+        )
         return
     st.html('<h2 class="fz-title">Sections and commentary</h2>')
     with st.container(gap="xsmall"):
