@@ -42,8 +42,7 @@ def _sessions(view: View) -> range:
 
 def _offered(view: View) -> str:
     if (plan := _plan(view)).sessions:
-        counts = words.listed(f"{arm} has {plan.sessions.get(arm, len(plan.windows))}" for arm in plan.arms)
-        return f"Of those offered a session ({counts}) whose window has closed, including any who left."
+        return "Of those offered that session (not every arm is) whose window has closed, including any who left."
     return f"Of those offered {words.mid_sentence(plan.name)} whose window has closed, including any who left."
 
 
@@ -102,7 +101,8 @@ def milestones(view: View) -> Exhibit | None:
         visit = one.by_visit and words.mid_sentence(view.visit_label(one.by_visit))
         arms = plan.arms_judged(name)
         among = f"Attended {visit}" if visit else f"Due for session {one.due_with}"
-        among += "" if set(arms) == set(plan.arms) else f", in {words.listed(arms)}"
+        if set(arms) != set(plan.arms):
+            among += f", in {words.listed(arms) if view.by_arm else words.plural(len(arms), 'arm')}"
         rows.append((one.label, among, words.share_and_interval(view.results.get("adherence", name))))
         for arm in arms if view.by_arm and len(arms) > 1 else ():
             rows.append(("", f"In {arm}", words.share_and_interval(view.results.get("adherence", name, group=arm))))

@@ -26,11 +26,14 @@ def with_items(view: View) -> list[str]:
 def _in_brief(view: View) -> Exhibit:
     study = view.study
     rows: list[tuple[str, ...]] = []
-    for group in (ALL, *view.groups[:-1]):
+    for group, inside in view.trial.groups():
         rows += [(group_label(group),)] if view.by_arm else []
+        due = [int((view.trial.due(visit) & inside).sum()) for visit in study.schedule]
+        rows.append(("People due", *map(words.number, due)))
         for name, form in study.collected.items():
+            shown = words.share if name in study.outcomes and study.outcomes[name].among else words.count
             found = (view.results.get("completeness", name, visit, group) for visit in study.schedule)
-            rows.append((form.label, *(words.share(stats) if stats else "" for stats in found)))
+            rows.append((form.label, *(shown(stats) if stats else "" for stats in found)))
     note = "A valid score, of those due. A dash means that nobody is due, and a blank that it is not collected."
     columns = ("Outcome", *map(view.visit_label, study.schedule))
     notes = (note, *differences.whom(view, study.outcomes))

@@ -1,6 +1,5 @@
 """An outcome that is a yes or no, or a set of ordered levels, as stacked bars and as a table."""
 
-import altair as alt
 import numpy as np
 
 from feasibility.exhibits import charts, differences, row_charts, words
@@ -42,7 +41,8 @@ def stacked(view: View, name: str) -> Exhibit:
         return view.text(key, title, "There are no valid scores for this yet.", method=METHOD)
     _, y, sides, height = row_charts.framed(lines, least=28)
     shades = _shades(len(order))[:: -1 if outcome.scale == "yes_no" else 1]
-    colour = alt.Color("level:N", scale={"domain": list(order), "range": shades}, title=None)
+    legend = {"title": None, "columns": 3 if len("".join(order)) > 36 else 0}
+    colour = {"field": "level", "type": "nominal", "scale": {"domain": list(order), "range": shades}, "legend": legend}
     x = charts.percent_axis("from", "Of those with a valid score")
     bars = charts.layer(parts, "bar", {"height": 18, "stroke": "white"}, x=x, x2="to:Q", y=y, color=colour)
     drawing = charts.chart(bars, *sides, height=height)

@@ -59,6 +59,8 @@ def pick(rng: Rng, options: Sequence[str], size: int) -> np.ndarray:
 
 
 def category(rng: Rng, name: str, levels: Sequence[str], size: int) -> np.ndarray:
+    if set(levels) == {"Yes", "No"} and (usual := hint("yes", name)):
+        return np.where(rng.random(size) < usual, "Yes", "No").astype(object)
     return pick(rng, levels or hint("levels", name, ("Group A", "Group B", "Group C")), size)
 
 

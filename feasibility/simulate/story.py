@@ -14,7 +14,7 @@ EXPORT_DATE = date(2025, 10, 6)
 _RECRUITED = 0.72  # of the target, when _ELAPSED of the time has gone: a little behind plan
 _ELAPSED = 0.82
 _USUAL_TARGET = 120
-_SLOW_SITE, _SLOW_PACE = 2, 0.3
+_PACES = (1.2, 0.95, 0.32, 1.0, 0.8, 1.1, 0.7)  # the third site is the slow one
 _SITE_NAMES = ("Ashcombe", "Brindley Park", "Carrow Vale", "Dunmere", "Eastholme", "Fernleigh", "Greyfold", "Holloway")
 
 
@@ -25,7 +25,7 @@ class Story:
     span: int  # days from joining to the end of follow-up
     start: int
     end: int
-    sites: pd.DataFrame  # site, opened, target, and pace (1 is as planned)
+    sites: pd.DataFrame  # site, opened, target, and pace (against the other sites)
 
 
 def dates(days: np.ndarray | pd.Series) -> np.ndarray:
@@ -55,7 +55,7 @@ def _sites(study: Study, target: int, start: int, end: int) -> pd.DataFrame:
     names = list(study.sites or invented)
     opened = np.linspace(start, 0.8 * start, len(names)).round()
     running_target = (target * np.cumsum(end - opened) / np.sum(end - opened)).round()
-    pace = np.where(np.arange(len(names)) == _SLOW_SITE, _SLOW_PACE, 1)
+    pace = np.resize(_PACES, len(names))
     return pd.DataFrame({"site": names, "opened": opened, "target": np.diff(running_target, prepend=0), "pace": pace})
 
 
