@@ -12,16 +12,13 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
-from feasibility.analyses.ahead.forecast import YEARS_AHEAD, Forecast
+from feasibility.analyses.ahead.forecast import FEWEST, YEARS_AHEAD, Forecast, Record
 from feasibility.analyses.ahead.openings import planned_end
 from feasibility.loading import load
-from feasibility.study.files import parse_study
+from feasibility.stats import forecast as model
 from feasibility.trial.cut import trial_at
-from feasibility.trial.trial import Trial
 
-START = pd.Timestamp("2020-01-01")
 CUTS = {"a third": 1 / 3, "half": 1 / 2}
 
 
@@ -51,52 +48,41 @@ SCENARIOS = (
 )
 
 
+def calendar(scenario: Scenario) -> np.ndarray:
+    """Whether each site (a column) is open on each day (a row). Past the end they carry on."""
+    opens = np.arange(scenario.sites) / scenario.sites * scenario.opening * scenario.days
+    is_open = np.arange(YEARS_AHEAD * 365)[:, None] >= opens
+    if scenario.interrupted:
+        is_open[int(0.25 * scenario.days) : int(0.6 * scenario.days), 0] = False
+        is_open[int(0.7 * scenario.days) :, 1] = False
+    return is_open
+
+
 def simulate(scenario: Scenario, trials: int, seed: int) -> dict[str, np.ndarray]:
     """For each cut, a row for each trial that had a forecast: covered the number, covered the date, warned of drift."""
-    rng, day = np.random.default_rng(seed), np.arange(YEARS_AHEAD * 365)[:, None]
-    opens = (np.arange(scenario.sites) / scenario.sites * scenario.opening * scenario.days).astype(int)
-    closes = np.full(scenario.sites, scenario.days - 1)
-    is_open, keys = day >= opens, ""
-    if scenario.interrupted:
-        closes[1], (first, last) = int(0.7 * scenario.days), (int(share * scenario.days) for share in (0.25, 0.6))
-        is_open[first : last + 1, 0] = is_open[closes[1] + 1 :, 1] = False
-        keys = f"sites.0.paused = [[{_date(first).date()}, {_date(last).date()}]]"
-    study = parse_study(f'format = 1\nname = "S"\narms = ["A", "B"]\nrecruitment.target = {scenario.target}\n{keys}')
-    names = np.arange(scenario.sites).astype(str)
-    sites = pd.DataFrame({"opened": _date(opens), "closed": _date(closes), "target": np.nan}, names)
-    pace = is_open * (1 + (scenario.drift - 1) * np.minimum(day / scenario.days, 1))
+    rng, is_open = np.random.default_rng(seed), calendar(scenario)
+    pace = is_open * (1 + (scenario.drift - 1) * np.minimum(np.arange(len(is_open)) / scenario.days, 1))[:, None]
     pace *= scenario.target / pace[: scenario.days].sum()
+    cuts = {name: int(share * scenario.days) for name, share in CUTS.items()}
+    exposures = {name: is_open[cut:].cumsum(axis=0, dtype=float) for name, cut in cuts.items()}
     found: dict[str, list] = {name: [] for name in CUTS}
     for _ in range(trials):
         recruits = rng.poisson(pace * rng.gamma(scenario.shape, 1 / scenario.shape, scenario.sites))
-        when, where = (np.repeat(index, recruits[recruits > 0]) for index in np.nonzero(recruits))
-        reached = f"{_date(when[scenario.target - 1]):%Y-%m-%d}" if len(when) >= scenario.target else "never"
-        for name, share in CUTS.items():
-            seen = when <= (cut := int(share * scenario.days))
-            people = pd.DataFrame({"site": names[where[seen]], "randomisation_date": _date(when[seen])})
-            trial = Trial(study, _date(cut), False, None, people, people, sites, {}, None)
-            if judged := _judged(trial, int((when < scenario.days).sum()), reached):
-                found[name].append(judged)
+        total = recruits.sum(axis=1).cumsum()
+        for name, cut in cuts.items():
+            record, exposure, n = Record(recruits[:cut], is_open[:cut]), exposures[name], total[cut - 1]
+            if FEWEST <= n < scenario.target:
+                rates = model.site_rates(record.counts, record.is_open.sum(axis=0))
+                numbers = n + model.totals(rates, exposure[[scenario.days - cut - 1]])[:, 0]
+                days = cut + model.time_to_reach(scenario.target - n, rates, exposure)
+                truths = ((numbers, total[scenario.days - 1]), (days, np.searchsorted(total, scenario.target)))
+                found[name].append([*(_covers(*pair) for pair in truths), "trend" in record.drift()])
     return {name: np.array(rows) for name, rows in found.items()}
 
 
-def _date(day: int | np.ndarray) -> pd.Timestamp:
-    return START + pd.to_timedelta(day, "D")
-
-
-def _forecast(trial: Trial) -> dict[str, dict]:
-    return {row.variable: row.stats for row in Forecast(trial).rows()}
-
-
-def _judged(trial: Trial, number: int, reached: str) -> tuple[bool, bool, bool] | None:
-    if "by_end" not in (found := _forecast(trial)):
-        return None
-    by_end, dates = found["by_end"], found["target_date"]
-    return (
-        by_end["lower_80"] <= number <= by_end["upper_80"],
-        dates.get("lower_80", "never") <= reached <= dates.get("upper_80", "never"),
-        "trend" in found["drift"],
-    )
+def _covers(draws: np.ndarray, truth: int) -> bool:
+    lower, upper = model.quantiles(draws, (0.1, 0.9))
+    return lower <= truth <= upper
 
 
 def simulations(trials: int) -> bool:
@@ -124,7 +110,7 @@ def hindsight(folder: str) -> None:
         cut = (start + (end - start) * share).date()
         then = trial_at(loaded.extract, whole.study, cut)
         for known, trial in (("as in the extract", then), ("opening dates known", replace(then, sites=whole.sites))):
-            found = _forecast(trial)
+            found = {row.variable: row.stats for row in Forecast(trial).rows()}
             figures = "{median} | {lower_80} to {upper_80}".format(**found["by_end"]) if "by_end" in found else "– | –"
             print(f"| {cut} | {len(then.people)} | {known} | {figures} | {found.get('drift', {}).get('trend', 'no')} |")
 
