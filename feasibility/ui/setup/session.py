@@ -9,9 +9,8 @@ UPLOAD, MAPPING, STUDY = (f"pages/data/{name}.py" for name in ("upload", "mappin
 
 
 def draft() -> Draft:
-    """This visitor's upload. It starts afresh when another extract opens, so files never stray between trials."""
-    study = access.study()
-    owner = (study.name, access.trial_key())
+    """This visitor's upload. It starts afresh with each trial and once it is finished, so files never stray."""
+    study, owner = access.study(), access.trial_key()
     held_for, held = st.session_state.get("draft", (None, None))
     if held_for != owner:
         held = Draft(study)

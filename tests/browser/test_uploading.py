@@ -1,0 +1,192 @@
+"""A trial manager's way from their own files to the dashboard."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from feasibility.paths import ROOT
+from feasibility.study.files import parse_study
+
+REFERENCE = ROOT.parent / "shared" / "reference"
+STUDY = """
+format = 1
+name = "Invented"
+arms = ["Control", "Therapy"]
+visits.baseline = {}
+visits.later = { label = "Later", day = 90, window = [80, 100] }
+outcomes.mood = { column = "mood" }
+"""
+PEOPLE = "participant_id,randomisation_date,arm\nA,2025-01-02,Control\nB,2025-01-03,Therapy\n"
+UNFAMILIAR = """Kennung;Zuteilung am;Zweig;Termin A;Punkte A;Termin B;Punkte B
+K1;14.01.2025;1;13.01.2025;10;14.04.2025;7,5
+K2;15.01.2025;2;14.01.2025;12;;
+K3;16.01.2025;2;15.01.2025;14;16.04.2025;9
+"""
+
+
+class Manager:
+    def __init__(self, page, settle):
+        self.page, self.main = page, page.get_by_test_id("stMain")
+        self.settle = lambda: settle(page)
+
+    def open(self, title):
+        link = self.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title, exact=True)
+        link.click()
+        expect(link).to_have_attribute("aria-current", "page")
+        self.settle()
+
+    def drop(self, files):
+        if isinstance(files, dict):
+            files = [{"name": name, "mimeType": "text/plain", "buffer": text.encode()} for name, text in files.items()]
+        self.page.locator("input[type=file]").set_input_files(files)
+        self.page.get_by_role("button", name="Remove all").wait_for()
+        self.settle()
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name).last.click()
+        self.settle()
+
+    def choose(self, label, option):
+        box = self.page.get_by_role("combobox", name=re.compile(rf"(^|\. ){re.escape(label)}$")).last
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def type(self, label, text):
+        box = self.page.get_by_label(label, exact=True).last
+        box.fill(text)
+        box.press("Enter")
+        self.settle()
+
+    def sees(self, text):
+        expect(self.main).to_contain_text(text)
+
+    def confirm(self):
+        self.press("Show this extract")
+        expect(self.page.locator("h1")).to_have_text("Overview")
+        self.settle()
+
+
+@pytest.fixture
+def manager(page, demonstration, settle):
+    page.goto(f"{demonstration}/upload")
+    settle(page)
+    return Manager(page, settle)
+
+
+def test_an_unfamiliar_export_is_mapped_once_and_then_dropped_in(manager):
+    manager.drop({"study.toml": STUDY, "Liste 2025-06-02.csv": UNFAMILIAR})
+    manager.press("Map the columns")
+    manager.choose("File or sheet", "Liste")
+    manager.choose("Participant", "Kennung")
+    manager.choose("Date of randomisation", "Zuteilung am")
+    manager.choose("Arm", "Zweig")
+    manager.sees("explain the codes of arm")
+    manager.choose("Arm: 1 means", "Control")
+    manager.choose("Arm: 2 means", "Therapy")
+    manager.press("Visits")
+    manager.choose("File or sheet", "Liste")
+    manager.choose("Visit", "Every row is: Baseline")
+    manager.choose("Date", "Termin A")
+    manager.choose("Mood", "Punkte A")
+    manager.press("Add another part")
+    manager.choose("Date", "Termin B")
+    manager.press("Fill in the rest by the same pattern: Punkte B")
+    manager.press("Use this mapping")
+    manager.sees("participants (3) and visits (5)")
+    manager.confirm()
+    manager.sees("3 randomised")
+    manager.open("Retention")
+    manager.sees("2 of 3")
+
+    manager.open("Upload")
+    next_week = UNFAMILIAR.replace("Punkte B\n", "Punkte B;Notiz\n") + "K4;03.06.2025;1;02.06.2025;11;;;neu\n"
+    manager.drop({"Liste 2025-06-09.csv": re.sub(r"(?m)^(K[123];.*)$", r"\1;", next_week)})
+    manager.sees("has gained these columns: Notiz")
+    manager.confirm()
+    manager.sees("4 randomised")
+    manager.sees("9 Jun 2025")
+
+    manager.open("Upload")
+    manager.drop({"Liste 2025-06-16.csv": UNFAMILIAR.replace("Zweig", "Zweig neu")})
+    manager.sees("Has it become 'Zweig neu'?")
+    manager.press("Map the columns")
+    manager.choose("Arm", "Zweig neu")
+    manager.press("Use this mapping")
+    manager.sees("participants (3) and visits (5)")
+
+
+def test_a_refused_upload_leaves_the_screen_as_it_was(manager, new_page, demonstration, settle):
+    manager.drop({"study.toml": STUDY, "participants 2025-02-03.csv": PEOPLE})
+    manager.confirm()
+    manager.sees("2 randomised")
+    before = manager.main.inner_text()
+    manager.open("Upload")
+    for fault, content in {
+        "Placebo": PEOPLE + "C,2025-01-04,Placebo\n",
+        "randomisation_date": "participant_id,arm\nA,Control\n",
+        "row 4": PEOPLE + "B,2025-01-09,Control\n",
+    }.items():
+        manager.drop({"participants.csv": content})
+        expect(manager.page.get_by_test_id("stAlert").filter(has_text="was refused")).to_contain_text(fault)
+        expect(manager.page.get_by_role("button", name="Show this extract")).to_have_count(0)
+    manager.open("Overview")
+    expect(manager.main).to_have_text(before, use_inner_text=True)
+
+    stranger = new_page()
+    stranger.goto(f"{demonstration}/upload")
+    settle(stranger)
+    expect(stranger.get_by_test_id("stMain")).to_contain_text("No export yet?")
+
+
+def test_a_study_is_set_up_from_nothing_around_waiting_files(manager):
+    manager.drop(
+        {"participants 2025-06-02.csv": PEOPLE, "visits.csv": "participant_id,visit,date\nA,3 months,2025-04-03\n"}
+    )
+    manager.press("Set up or change the study")
+    manager.press("Start a new study")
+    manager.sees("Short name: Fill this in.")
+    manager.type("Short name", "Invented")
+    manager.type("Arm 2", "Therapy")
+    manager.press("Visits", "tab")
+    manager.type("New visit", "3 months")
+    manager.type("First day of window", "77")
+    manager.type("Last day of window", "105")
+    manager.press("Criteria", "tab")
+    manager.type("New criterion", "Seen again")
+    manager.choose("Measure", "Attended a visit")
+    manager.choose("Visit", "3 months")
+    manager.type("Red below (%)", "60")
+    manager.type("Green above (%)", "80")
+    with manager.page.expect_download() as download:
+        manager.press("Download the study file")
+    study = parse_study(download.value.path().read_bytes())
+    assert (study.arms, study.window("3_months")) == (("Control", "Therapy"), (77, 105))
+    manager.press("Use for this upload")
+    manager.confirm()
+    manager.sees("Seen again")
+    manager.sees("1 of 2")
+
+
+@pytest.mark.parametrize(
+    ("trial", "exported", "randomised"), [("help", "2003-01-01", 470), ("rhdnase", "1992-10-01", 647)]
+)
+def test_a_real_trial_uploads_and_every_page_is_drawn(manager, trial, exported, randomised):
+    folder = REFERENCE / trial / "extract"
+    if not folder.is_dir():
+        pytest.skip("The reference extracts are not beside this project.")
+    manager.drop({path.name.replace(".csv", f" {exported}.csv"): path.read_text("utf-8") for path in folder.iterdir()})
+    manager.confirm()
+    manager.sees(f"{randomised} randomised")
+    titles = manager.page.get_by_test_id("stSidebarNav").get_by_role("link").all_inner_texts()
+    assert len(titles) > 5
+    for title in titles:
+        manager.open(title)
+        for _ in range(2):
+            expect(manager.page.get_by_test_id("stException")).to_have_count(0)
+            assert not re.search(r"\b(nan|NaN|NaT|undefined)\b", manager.main.inner_text()), title
+            if (closed := manager.page.get_by_test_id("stCheckbox").get_by_text("Closed view")).count():
+                closed.click()
+                manager.settle()

@@ -1,0 +1,174 @@
+"""The screens, run without a browser."""
+
+import csv
+import io
+import zipfile
+from dataclasses import replace
+from datetime import date
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from feasibility.analyses.progression import source
+from feasibility.intake.files import InputFile
+from feasibility.paths import ROOT
+from feasibility.study.amendments import is_same
+from feasibility.study.criteria import Criterion
+from feasibility.study.files import built_in, built_in_names, parse_study, study_keys, study_text
+from feasibility.trial.extract import Query
+from feasibility.ui import access
+from feasibility.ui.opened import example
+from feasibility.ui.rights import Rights
+from feasibility.ui.setup import query_lists
+from feasibility.ui.setup.study.decisions import MEASURES
+
+TABS = ("Trial", "Recruitment", "Visits", "Sessions", "Outcomes", "Events", "Characteristics", "Criteria", "Planning")
+NAMED = (("intervention", "milestones"), ("outcomes",), ("forms",), ("events",), ("characteristics",), ("criteria",))
+MANAGER = Rights(upload=True, participants=True)
+
+
+def screen(name, **state):
+    app = AppTest.from_file(str(ROOT / "pages/data" / f"{name}.py"), default_timeout=120)
+    for key, value in state.items():
+        app.session_state[key] = value
+    return drawn(app)
+
+
+def drawn(app):
+    app.run()
+    assert not app.exception
+    return app
+
+
+def text(app):
+    return " ".join([*(each.proto.body for each in app.get("html")), *(each.value for each in app.info)])
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label.replace("\\", "").startswith(label))
+
+
+@pytest.mark.parametrize("name", built_in_names())
+def test_an_edit_keeps_every_other_key(name):
+    study = built_in(name)
+    app = screen("study", study_in_tab=study)
+    outline = app.session_state["study_work"].outline
+    labelled(app.text_input, "Full title").set_value("Edited")
+    for path in NAMED:
+        for item in outline.get(path, {}):
+            app.session_state["/".join((outline.token, *path, item, "open"))] = True
+    for tab in TABS:
+        app.session_state["study-tab"] = tab
+        drawn(app)
+    assert "The definitive trial" in text(app)
+    edited = outline.study()
+    assert study_keys(edited) == study_keys(study) | {"title": "Edited"}
+    assert is_same(parse_study(study_text(edited)), edited)
+
+
+def test_every_measure_on_offer_is_among_the_results():
+    results = example("mirage").view().results
+    for measure in (measure for measure in MEASURES if " " in measure):
+        keys = dict(zip(("measure", "analysis", "variable"), measure.split(), strict=True))
+        assert "n" in results.get(*source(Criterion(**keys, red_below=1, green_above=2))), measure
+
+
+@pytest.mark.parametrize("name", ["upload", "mapping", "study", "queries"])
+def test_a_viewer_is_turned_away(name, monkeypatch):
+    monkeypatch.setattr(access, "rights", lambda: Rights(by_arm=True))
+    app = screen(name)
+    assert "Not available" in text(app)
+    assert not app.button
+
+
+def with_queries():
+    opened = example("mirage")
+    queries = (
+        Query("query", "visits", 2, "N-1", "date", "date_order", "=HYPERLINK(1)", "visits.csv", "North"),
+        Query("query", "visits", 3, "S-1", "score", "out_of_range", "<b>Too high</b>", "visits.csv", "South"),
+        Query(
+            "query",
+            "sessions",
+            4,
+            "S-2",
+            "date",
+            "date_order",
+            "Early",
+            "sessions.csv",
+            "West",
+            reveals_allocation=True,
+        ),
+    )
+    return replace(opened, extract=replace(opened.extract, queries=queries))
+
+
+def test_queries_are_filtered_and_shown_as_text():
+    app = screen("queries", uploaded=with_queries())
+    labelled(app.selectbox, "Site").set_value("South")
+    shown = text(drawn(app))
+    assert "&lt;b&gt;Too high" in shown
+    assert "N-1" not in shown
+
+
+def test_queries_that_show_an_arm_must_be_asked_for(monkeypatch):
+    recorded = []
+    monkeypatch.setattr(access, "record", lambda *entry: recorded.append(entry))
+    app = screen("queries", uploaded=with_queries())
+    assert "S-2" not in text(app)
+    app.toggle[0].set_value(True)
+    assert "S-2" in text(drawn(app))
+    assert [action for action, _ in recorded] == ["closed view"]
+
+
+def test_a_manager_cannot_ask_for_them_even_once_results_by_arm_are_released(monkeypatch):
+    monkeypatch.setattr(access, "rights", lambda: replace(MANAGER, by_arm=True))
+    app = screen("queries", uploaded=with_queries())
+    assert not app.toggle
+    assert "S-2" not in text(app)
+    assert labelled(app.selectbox, "Site").options == ["North (1)", "South (1)"]
+
+
+def test_each_site_gets_only_its_own_queries_and_no_formulas():
+    archive = zipfile.ZipFile(io.BytesIO(query_lists.by_site(with_queries().extract.queries[:2], ["queries"])))
+    files = {name: list(csv.reader(io.StringIO(archive.read(name).decode("utf-8-sig")))) for name in archive.namelist()}
+    assert {name: [row[1] for row in rows[1:]] for name, rows in files.items()} == {
+        "1-north-queries.csv": ["N-1"],
+        "2-south-queries.csv": ["S-1"],
+    }
+    assert files["1-north-queries.csv"][1][3] == "'=HYPERLINK(1)"
+
+
+def holding(name, **files):
+    first = screen("upload")
+    owner, draft = first.session_state["draft"]
+    draft.add(InputFile(f"{stem}.csv", content.encode()) for stem, content in files.items())
+    return screen(name, draft=(owner, draft)), draft
+
+
+def test_the_order_of_day_and_month_is_asked_and_kept_with_the_study():
+    app, draft = holding("upload", participants="participant_id,randomisation_date,arm\nA,03/04/2025,TAU\n")
+    assert "could have the day or the month first" in text(app)
+    assert "date_order" not in text(app)
+    labelled(app.button, "Month first").click()
+    assert "What was read" in text(drawn(app))
+    assert draft.extract().tables["participants"]["randomisation_date"][0].date() == date(2025, 3, 4)
+    assert draft.study.source.date_order == "month_first"
+
+
+def test_the_uploader_is_told_of_identifiers_that_were_dropped():
+    app, _ = holding(
+        "upload", participants="participant_id,randomisation_date,arm,surname\nA,2025-03-04,TAU,Invented\n"
+    )
+    assert "identify people: surname" in text(app)
+
+
+def test_mapping_shows_a_manager_nobodys_arm(monkeypatch):
+    monkeypatch.setattr(access, "rights", lambda: MANAGER)
+    people = "participant_id,randomisation_date,arm\nP-77,2025-03-04,FIT+TAU\n"
+    app, _ = holding("mapping", participants=people, sessions="participant_id,session,date\nP-77,1,2025-03-05\n")
+    (preview,) = (each.proto.body for each in app.get("html") if "<table" in each.proto.body)
+    assert "P-77" in preview
+    assert "FIT+TAU" not in preview
+    app.button(key="table-sessions").click()
+    assert "2025-03-05" in text(drawn(app))
+    assert "P-77" not in text(app)
