@@ -36,7 +36,7 @@ def over_time(view: View, name: str) -> Exhibit | None:
     for row in found:
         parts = [view.visit_label(row.visit)] if repeated or not model.outcomes else []
         parts += [study.outcomes[row.level].label] if model.outcomes else []
-        place = "\n".join(charts.wrapped(part, 14, 5) for part in parts)
+        place = "\n".join(charts.wrapped(part, 13, 6) for part in parts)
         points.append(row.stats | {"place": place, "group": row.group, "line": row.level if repeated else ""})
     if model.method in ("proportions", "binomial"):
         y = charts.percent_axis("estimate", "Share of days" if model.method == "binomial" else "Share with a yes")
