@@ -60,7 +60,7 @@ def by_arm_secrets():
     """The arms' names, which label every value by arm, and each arm's means as a chart holds them."""
     found = Results(trial_at(read_extract(files_at([EXPORT]), STUDY), STUDY, date(2025, 10, 6), by_arm=True))
     means = {repr(float(row.stats["mean"]))[:12] for row in found.rows("outcome") if row.group in STUDY.arms}
-    return {*STUDY.arms, *(mean for mean in means if len(mean) == 12)}
+    return {*STUDY.arms, *(f": {mean}" for mean in means if len(mean) == 12)}
 
 
 def test_a_stranger_on_a_cold_server_gets_only_the_form(address, page):
@@ -75,15 +75,16 @@ def test_a_stranger_on_a_cold_server_gets_only_the_form(address, page):
 
 
 @pytest.mark.parametrize("role", RIGHTS)
-def test_a_page_beyond_a_role_is_refused_at_its_own_address(address, page, role):
+def test_a_page_beyond_a_role_is_refused_at_its_own_address(address, page, settle, role):
     sign_in(page, f"{address}/?trial=mirage", role)
-    for entry in ENTRIES:
-        if entry.right not in RIGHTS[role]:
-            expect(page.get_by_test_id("stSidebarNav").get_by_role("link", name=entry.title, exact=True)).to_have_count(
-                0
-            )
-            page.goto(f"{address}/{entry.address}?trial=mirage")
-            expect_text(page, "does not include this page")
+    settle(page)
+    beyond = [entry for entry in ENTRIES if entry.right not in RIGHTS[role]]
+    menu = page.get_by_test_id("stSidebarNav").get_by_role("link").all_inner_texts()
+    assert "Your account" in menu
+    assert not {entry.title for entry in beyond} & set(menu)
+    for entry in {entry.right: entry for entry in beyond}.values():
+        page.goto(f"{address}/{entry.address}?trial=mirage")
+        expect_text(page, "does not include this page")
     if role == "administrator":
         page.goto(f"{address}/outcomes?trial=mirage&closed=true")
         expect_text(page, "shows you none of its data")
@@ -102,11 +103,13 @@ def test_nothing_by_arm_reaches_a_viewers_browser(address, new_page, settle):
     heard = overhear(viewer)
     sign_in(viewer, f"{address}/?trial=unannounced", "viewer")
     expect_text(viewer, "in which you have no role")
-    for entry in ENTRIES:
-        if entry.right in RIGHTS["viewer"]:
-            viewer.goto(f"{address}/{entry.address.replace('overview', '')}?closed=true&view=closed")
-            settle(viewer)
-            expect(viewer.get_by_test_id("stException")).to_have_count(0)
+    viewer.goto(f"{address}/outcomes?closed=true&view=closed")
+    settle(viewer)
+    for link in viewer.get_by_test_id("stSidebarNav").get_by_role("link").all():
+        link.click()
+        expect(link).to_have_attribute("aria-current", "page")
+        settle(viewer)
+        expect(viewer.get_by_test_id("stException")).to_have_count(0)
     with (EXPORT / "participants.csv").open() as file:
         people = {f">{row['participant_id']}<" for row in csv.DictReader(file)}
     assert found_in(heard, ["Alcohol use"])

@@ -22,8 +22,8 @@ def current() -> Session | None:
     store = mode.store()
     if session_id := st.session_state.get(_IN_TAB):
         return sessions.with_id(store, session_id)
-    cookie = st.context.cookies.get(cookies.SESSION)
-    return sessions.with_cookie(store, cookie) if isinstance(cookie, str) else None
+    cookie = _cookie(cookies.SESSION)
+    return sessions.with_cookie(store, cookie) if cookie else None
 
 
 def admit() -> Session | None:
@@ -93,7 +93,12 @@ def _from_provider() -> None:
 
 
 def _has_cookies() -> bool:
-    return cookies.BROWSER in st.context.cookies
+    return _cookie(cookies.BROWSER) is not None
+
+
+def _cookie(name: str) -> str | None:
+    value = st.context.cookies.get(name)
+    return value if isinstance(value, str) else None
 
 
 def _swap_for_cookie(ticket: str) -> None:

@@ -40,7 +40,9 @@ def offer(upload: Opened) -> None:
         problem(warning)
     doubtful = _compare(here, shown) or bool(warnings)
     reason = _reason(here, upload)
-    sure = not doubtful or st.checkbox("I have read the warnings, and this is the right extract", key=upload.key)
+    sure = not doubtful or st.checkbox(
+        "I have read the warnings, and this is the right extract", key=f"sure-{upload.key}"
+    )
     # The click arrives with the next run, by when the store may have moved on: it stands for what was on the screen.
     seen = st.session_state.get(_SEEN, -1)
     st.session_state[_SEEN] = here.trial.revision

@@ -1,0 +1,172 @@
+"""The hosted screens without a browser. No cookie arrives here, as on a host that filters them."""
+
+import shutil
+from dataclasses import replace
+from datetime import date
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from feasibility.paths import ROOT
+from feasibility.store import accounts, audit, extracts, passwords, trials, versions, withdrawals
+from feasibility.store.database import Store
+from feasibility.store.people import OWNER, Grant
+from feasibility.ui.navigation import MENU
+from feasibility.ui.opened import Opened
+from tests.store.samples import STUDY, edited, publish, sample
+
+PASSWORD = "three unrelated words"
+TRIAL = "small-trial"
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    store = Store(tmp_path_factory.mktemp("store"))
+    trials.create(store, OWNER, STUDY)
+    for name, grant in {"viewer": Grant("viewer"), "manager": Grant("manager", administers=True)}.items():
+        link = accounts.invite(store, OWNER, f"{name}@example.org", f"The {name}", TRIAL, grant)
+        passwords.use_link(store, link.token, PASSWORD)
+    publish(store, TRIAL)
+    return store.place
+
+
+@pytest.fixture
+def store(original, tmp_path, monkeypatch):
+    monkeypatch.setenv("FEASIBILITY_STORE", str(shutil.copy(original, tmp_path)))
+    return Store()
+
+
+def signed_in(name):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+    return submit(app, "Sign in", {"Email": f"{name}@example.org", "Password": PASSWORD})
+
+
+def submit(app, button, typed):
+    for box in app.text_input:
+        if box.label in typed:
+            box.set_value(typed[box.label])
+    next(one for one in app.button if one.label == button).click().run()
+    return app
+
+
+def read(app, page=None, **address):
+    if page:
+        app.switch_page(f"pages/{page}.py")
+        app.query_params.clear()
+        app.query_params.update(address)
+        app.run()
+    assert not app.exception
+    shown = [one.proto.body for one in app.get("html")] + [one.value.replace("\\", "") for one in app.info]
+    return " ".join(shown)
+
+
+def test_a_viewer_is_refused_every_page_that_needs_another_right(store):
+    app = signed_in("viewer")
+    for entry in (entry for group in MENU.values() for entry in group if entry.right not in ("", "history", "account")):
+        assert "does not include this page" in read(app, entry.script.removesuffix(".py")), entry.script
+
+
+def test_a_new_threshold_applies_at_once_and_the_earlier_extract_opens_as_it_was(store):
+    versions.save(store, OWNER, TRIAL, edited("red_below = 60", "red_below = 45"), "Advised by the funder", after=1)
+    app = signed_in("viewer")
+    now = read(app, "monitoring/progression")
+    assert "Below 45%" in now
+    assert "Advised by the funder" in now
+    assert "red below: was 60%, now 45%." in now
+    then = read(app, "monitoring/progression", extract="1")
+    assert "Below 60%" in then
+    assert "Advised by the funder" not in then
+    assert "is not what the committee now sees" in then
+    assert "Below 45%" in read(submit(app, "Back to the latest", {}))
+
+
+def test_a_version_that_reads_other_columns_waits_for_the_next_upload(store):
+    versions.save(store, OWNER, TRIAL, edited('column = "pain"', 'column = "ache"'), "Renamed", after=1)
+    app = signed_in("viewer")
+    assert "under version 1" in read(app, "monitoring/progression", extract="1", version="2")
+    assert "applies from the next upload" in read(app, "data/history")
+
+
+def test_a_withdrawal_reaches_an_earlier_extract_that_is_already_open(store):
+    app = signed_in("viewer")
+    assert "Lighthouse keeper" in read(app, "results/baseline")
+    publish(store, TRIAL, sample(withdrawn=["007"]))
+    assert "Lighthouse keeper" not in read(app, "results/baseline", extract="1")
+
+
+def test_erasing_needs_the_number_typed_again(store):
+    publish(store, TRIAL, sample(withdrawn=["007"]))
+    app = signed_in("manager")
+    assert "still stored" in read(app, "admin/withdrawals")
+    assert "cannot be undone" in read(submit(app, "Erase their data", {"Type their number to confirm": "7"}))
+    assert not withdrawals.listed(store, OWNER, TRIAL)[0].erased
+    assert "is erased" in read(submit(app, "Erase their data", {"Type their number to confirm": "007"}))
+    assert withdrawals.listed(store, OWNER, TRIAL)[0].erased
+
+
+def test_a_trials_administrator_sees_no_other_trials_people_or_trail(store):
+    other = trials.create(store, OWNER, edited("Small trial", "Other trial"))
+    accounts.invite(store, OWNER, "outsider@example.org", "", other, Grant("viewer"))
+    app = signed_in("manager")
+    for page in ("admin/people", "admin/audit"):
+        shown = read(app, page, trial=other)
+        assert "viewer@example.org" in shown
+        assert "outsider" not in shown
+        assert "Other trial" not in shown
+
+
+def test_changing_a_password_signs_out(store):
+    app = signed_in("viewer")
+    read(app, "admin/account")
+    typed = {"Current password": PASSWORD, "New password": "three other words", "The same again": "three other words"}
+    assert "Sign in to Feasibility" in read(submit(app, "Change password and sign out", typed))
+    assert passwords.sign_in(store, "viewer@example.org", "three other words")
+
+
+def test_a_store_that_cannot_be_opened_tells_a_stranger_nothing_of_itself(monkeypatch, tmp_path):
+    monkeypatch.setenv("FEASIBILITY_STORE", f"postgresql://someone@/secret_name?host={tmp_path}")
+    shown = read(AppTest.from_file(ROOT / "app.py", default_timeout=120).run())
+    assert "cannot be used just now" in shown
+    assert "secret_name" not in shown
+
+
+def preview_script():
+    import streamlit as st
+
+    from feasibility.store.people import Grant, Person
+    from feasibility.ui.hosting import preview, visit
+
+    visit.arrive(Person("manager@example.org", "", grants={"small-trial": Grant("manager")}))
+    preview.offer(st.session_state["upload"])
+
+
+def previewing(extract, study=STUDY, cut=date(2024, 3, 8)):
+    app = AppTest.from_function(preview_script, default_timeout=120)
+    app.session_state["upload"] = Opened("upload", extract, study, cut)
+    return app.run()
+
+
+def test_the_preview_warns_of_an_older_or_smaller_extract(store):
+    smaller = replace(sample(), tables={**sample().tables, "visits": sample().tables["visits"][:3]})
+    app = previewing(smaller, cut=date(2024, 2, 1))
+    assert "older than the latest" in read(app)
+    assert "visits 3, down from 4" in read(app)
+    assert app.button[0].disabled
+
+
+def test_a_managers_preview_does_not_name_someone_by_their_sessions(store):
+    later = sample()
+    later.tables["sessions"].loc[2, "minutes"] = 35.0
+    shown = read(previewing(later))
+    assert "<td>30</td><td>35</td>" in shown
+    assert "007" not in shown
+
+
+def test_a_manager_who_was_overtaken_must_look_again(store):
+    app = previewing(sample(pain=5.0))
+    publish(store, TRIAL, sample(pain=4.0))
+    app.button[0].click().run()
+    assert "Someone else published" in read(app)
+    assert "<td>4</td><td>5</td>" in read(app)
+    assert len(extracts.listed(store, OWNER, TRIAL)) == 2
+    assert audit.read(store, OWNER)[0].detail.startswith("Extract 2")
