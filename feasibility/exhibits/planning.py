@@ -1,6 +1,5 @@
 """Planning the definitive trial."""
 
-import altair as alt
 
 from feasibility.analyses.planning import Scenario, has_enough, planning_sd, power_curve, size
 from feasibility.analyses.progression import ENOUGH
@@ -140,9 +139,7 @@ def curve(view: View, scenario: Scenario) -> Exhibit | None:
         charts.amount_axis("n", "People randomised, in all", whole=True, nice=False),
         charts.percent_axis("power", "Power"),
     )
-    dash = alt.StrokeDash(
-        field="sd", type="nominal", scale=alt.Scale(domain=list(sds), range=charts.DASHES[:3]), title=None
-    )
+    dash = {"field": "sd", "type": "nominal", "scale": {"domain": list(sds), "range": charts.DASHES[:3]}, "title": None}
     reached = [{"n": n, "power": scenario.power} for n in needed.values()]
     drawing = chart(
         layer([{"power": scenario.power}], "rule", {"color": charts.MUTED}, y=y),

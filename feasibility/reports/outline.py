@@ -24,6 +24,8 @@ SUMMARY = "summary"  # the first section of every report, and the only one of a 
 _RESULTS = ("outcomes", "events", "time-to-event", "planning")
 # The beginnings of the keys of exhibits that it needs only when it wants to look into something.
 _DETAIL = (
+    "path-",
+    "criteria-",
     "recruitment-by-month",
     "retention-timing",
     "exits-by-stage",

@@ -17,10 +17,7 @@ from feasibility.trial.standing import staleness
 from feasibility.version import __version__
 
 _SET_ASIDE = "A value that a query set aside counts as missing."
-_DUE = (
-    "Someone is due for a visit from the last day of its window, whether they attended, withdrew or died. "
-    "To leave is to withdraw from follow-up, be lost or die."
-)
+_DUE = "Someone is due for a visit from the last day of its window, whether they attended, withdrew or died."
 _ZONES = f"Red, amber and green are the zones that the trial's plan sets. {progression.GUIDE}"
 
 

@@ -1,12 +1,13 @@
 """Where the trial stands, in prose and in one table: a funder's page, and the opening of a committee's report."""
 
-from dataclasses import replace
 from datetime import date
 
 from feasibility.exhibits import overview, progression, words, zones
+from feasibility.exhibits.ahead import attention
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.view import View
 
+_MOST_CONCERNS = 5
 _MOST_VISITS = 3  # with more, the prose names only the first and the last
 
 
@@ -20,7 +21,13 @@ def for_committee(view: View, since: date) -> list[Exhibit]:
         [(label, then.get(label, words.NONE), figure) for label, figure in now.items()],
         "Both columns come from this extract, so data entered late can make the first differ from an earlier report.",
     )
-    return [replace(overview.headline(view), paragraphs=(prose(view),)), overview.changes(view, since), compared]
+    concerns = [concern.sentence for concern in attention.concerns(view)[:_MOST_CONCERNS]]
+    return [
+        view.text("standing", "Where the trial stands", prose(view)),
+        *([view.text("attention", "What needs attention", *concerns)] if concerns else []),
+        overview.changes(view, since),
+        compared,
+    ]
 
 
 def _criteria(view: View) -> dict[str, str]:
@@ -119,8 +126,11 @@ def _left(view: View) -> str:
         return ""
     if not left:
         return "No withdrawal, loss or death had been recorded."
-    deaths = f", of whom {words.number(died)} had died" if died else ""
-    return f"In all, {words.people(left)} had left the trial{deaths}."
+    if not died:
+        return f"In all, {words.people(left)} had withdrawn or been lost to follow-up, with no death recorded."
+    return (
+        f"In all, {words.people(left)} had withdrawn, been lost to follow-up or died ({words.plural(died, 'death')})."
+    )
 
 
 def _harmed(view: View) -> str:

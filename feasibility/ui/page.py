@@ -15,6 +15,9 @@ from feasibility.ui.opened import Opened
 from feasibility.ui.plain import plain
 
 _EVERY_SITE = ""
+_MARK_EACH_SHEET = (
+    '<style>@page { @top-center { content: "CONFIDENTIAL: by arm"; font: bold 9pt sans-serif; } }</style>'
+)
 _EARLIEST = date(1900, 1, 1)
 
 
@@ -33,6 +36,7 @@ def current_view(title: str, *, closable: bool = True) -> View:
     if by_arm:
         interim = "" if view.trial.locked else " The database is not locked, so they are interim."
         st.html(f'<p class="fz-closed"><b>Closed view.</b> Results are by arm, and confidential.{interim}</p>')
+        st.html(_MARK_EACH_SHEET)
     seen = (opened.key, title, view.cut, site) if by_arm else None
     if seen and seen != st.session_state.get("closed_view_recorded"):
         access.record("closed view", f"{title}; {view.stamp}")
