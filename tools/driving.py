@@ -27,7 +27,8 @@ DEMONSTRATION = (
 SERVE = ("feasibility", "serve", "--port", "{port}")
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
-_DRAWN = """text => document.querySelector('h1') && document.querySelector('[data-testid=stMain]').textContent.includes(text)
+_DRAWN = """text => document.querySelector('h1')
+    && document.querySelector('[data-testid=stMain]').textContent.includes(text)
     && document.querySelector('[data-test-script-state=notRunning]')
     && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
     && [...document.querySelectorAll('[data-testid=stVegaLiteChart]')].every(chart => chart.querySelector('svg'))"""
