@@ -60,7 +60,7 @@ def by_date(name: str, data: Observations, check: DateCheck) -> Iterator[Row]:
     if shift.note:
         return
     verdict = "called for" if shift.stats.get("p", 1) < ALPHA else "not called for, as no shift was shown"
-    label = f"Without the {rows.index[late].nunique()} seen for {visit} from {day} ({verdict})"
+    label = f"Without those whose visit ({visit}) was from {day}, n={rows.index[late].nunique()}: {verdict}"
     yield from effects("model_sensitivity", f"{name}=date", Fits(replace(data, rows=rows[~late])), {"label": label})
 
 

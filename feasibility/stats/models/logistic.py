@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 from scipy.optimize import linprog
 
+from feasibility.stats.models.cells import CellDesign
 from feasibility.stats.models.fit import Array, Fit, FitError, JointTest
 from feasibility.stats.models.optimise import NOT_CONVERGED
 
@@ -43,9 +44,12 @@ def association(y: Array, terms: Array) -> JointTest:
 
     if len(np.unique(y)) < 2:
         raise FitError("Everyone has the same outcome.")
-    x = np.column_stack([np.ones(len(y)), terms])
-    if not 1 < (rank := int(np.linalg.matrix_rank(x))) < len(y):
+    x = CellDesign(np.zeros(len(y), dtype=int), 1, np.ones((len(y), 1)), terms).matrix  # of full rank
+    if not 1 < x.shape[1] < len(y):
         raise FitError("There is too little variation to test.")
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # the deviance settles all the same
         fitted = GLM(y, x, family=Binomial()).fit()
-        return JointTest(max(float(fitted.null_deviance - fitted.deviance), 0.0), rank - 1)
+        ratio = float(fitted.null_deviance - fitted.deviance)
+    if not (fitted.converged and ratio > -1e-6):
+        raise FitError(NOT_CONVERGED)
+    return JointTest(max(ratio, 0.0), x.shape[1] - 1)

@@ -10,7 +10,7 @@ from feasibility.stats.models.decisions import benjamini_hochberg, equivalent
 from feasibility.stats.models.fit import Estimate, Fit, FitError
 from feasibility.stats.models.gee import binomial_gee
 from feasibility.stats.models.linear import least_squares, linear_mixed
-from feasibility.stats.models.logistic import logistic
+from feasibility.stats.models.logistic import association, logistic
 from feasibility.stats.models.nesting import Nesting
 from feasibility.stats.models.optimise import minimise
 from feasibility.stats.models.ordinal import mean_probability, ordinal_mixed
@@ -127,3 +127,16 @@ def test_a_test_that_failed_still_counts_in_its_family():
 
 def test_the_empirical_logit_is_finite_at_both_ends():
     assert transformed(np.array([0.0, 20, 40]), "logit", (0, 40)) == pytest.approx([-np.log(81), 0, np.log(81)])
+
+
+@settings(max_examples=200, deadline=None, derandomize=True)
+@given(st.lists(st.tuples(st.integers(0, 40), st.integers(1, 40)), min_size=1, max_size=4))
+def test_the_association_with_a_category_is_the_g_test_even_where_a_group_is_all_yes(counts):
+    table = np.array([(5, 20), *counts])
+    y, group = (
+        np.repeat(np.tile([0.0, 1.0], len(table)), table.ravel()),
+        np.repeat(range(len(table)), table.sum(axis=1)),
+    )
+    expected = stats.chi2_contingency(table, correction=False, lambda_="log-likelihood")
+    ours = association(y, np.eye(len(table))[group])
+    assert (ours.statistic, ours.df) == pytest.approx((expected.statistic, expected.dof), abs=1e-5)
