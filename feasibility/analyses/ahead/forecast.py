@@ -20,6 +20,7 @@ DRIFT_BELOW = 0.05  # the p value
 _LEVELS = {"lower_95": 0.025, "lower_80": 0.1, "lower_50": 0.25, "median": 0.5}
 _LEVELS |= {"upper_50": 0.75, "upper_80": 0.9, "upper_95": 0.975}
 _FAN_STEPS = 24
+_SILENT_DAYS, _MISSING_RECRUITS = 60, 15
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,16 @@ class Record:
     def counts(self) -> np.ndarray:
         return self.recruits.sum(axis=0) * self.is_open.any(axis=0)
 
+    @property
+    def has_stalled(self) -> bool:
+        """A silence far too long for the pace before it: recruitment has stopped, or the extract is old."""
+        recruits, open_sites = self.recruits.sum(axis=1), self.is_open.sum(axis=1)
+        if recruits.sum() < FEWEST:
+            return False
+        before, since = np.split(open_sites, [np.flatnonzero(recruits)[-1] + 1])
+        expected = recruits.sum() * since.sum() / max(before.sum(), 1)
+        return bool(np.count_nonzero(since) >= _SILENT_DAYS and expected >= _MISSING_RECRUITS)
+
     def drift(self) -> Stats:
         """Each site's later half against its own earlier half, so that a good site opening is no change of pace."""
         elapsed = self.is_open.cumsum(axis=0)
@@ -79,7 +90,7 @@ class Forecast:
 
     @property
     def is_possible(self) -> bool:
-        return is_recruiting(self.trial) and self.record.counts.sum() >= FEWEST
+        return is_recruiting(self.trial) and self.record.counts.sum() >= FEWEST and not self.record.has_stalled
 
     @cached_property
     def end(self) -> pd.Timestamp | None:
@@ -130,6 +141,8 @@ class Forecast:
         trial, goal = self.trial, target(self.trial)
         if self.end is not None:
             yield Row("forecast", "time_left", "", ALL, self._time_left(goal))
+        if self.record.has_stalled:
+            yield Row("forecast", "stalled", "", ALL, {"since": f"{trial.people['randomisation_date'].max():%Y-%m-%d}"})
         if not self.is_possible:
             return
         yield Row("forecast", "drift", "", ALL, self.record.drift())

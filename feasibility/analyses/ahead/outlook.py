@@ -19,9 +19,10 @@ from feasibility.trial.trial import ALL
 if TYPE_CHECKING:
     from feasibility.analyses.results import Results
 
-TOO_EARLY = f"Too early: fewer than {ENOUGH} have been counted."
+TOO_EARLY = f"It is too early, with fewer than {ENOUGH} counted."
 NO_END = "It needs a recruitment target or a planned end."
 NO_END_DATE = "It needs a planned end of recruitment that is still to come."
+STALLED = "Recruitment has stalled, so there is no pace to go on."
 NO_MODEL = "There is no model for how this figure will move."
 
 
@@ -83,6 +84,8 @@ def _of_recruits(forecast: Forecast, criterion: Criterion, so_far: Stats) -> Sta
         return chances | {"remaining": 0}
     if (left := site_months_left(trial)) is None:
         return NO_END_DATE
+    if forecast.record.has_stalled:
+        return STALLED
     if n < ENOUGH or not forecast.is_possible:
         return TOO_EARLY
     size = exact_months(so_far["site_months"] + left) if criterion.measure == "rate" else 1

@@ -58,7 +58,7 @@ def remaining(found: "Results", source: Source) -> Remaining | None:
     future = still_to_recruit(trial) * fraction
     if analysis == "adherence":
         seen = attendance(trial)
-        return seen and _to_be_treated(found, seen, variable, future)
+        return _to_be_treated(found, seen, variable, future) if seen else None
     waiting, met = ~trial.due(visit), trial.attended(visit)
     if analysis == "completeness":
         waiting, met = waiting & trial.asked(variable), trial.scores(variable)[visit].notna().to_numpy()

@@ -26,9 +26,9 @@ def concerns(view: View) -> list[Concern]:
 
 
 def _criteria(view: View) -> Iterator[Concern]:
-    moving = {one.label: stats for one, stats in outlook.unsettled(view)}
+    moving = dict(outlook.unsettled(view))
     for criterion, now in progression.judged(view):
-        label, stats = criterion.label, moving.get(criterion.label)
+        label, stats = criterion.label, moving.get(criterion)
         if stats is None:
             if now["zone"] == "red" and not now.get("provisional"):
                 yield Concern(4, f"{label} is red.", "progression")
@@ -51,6 +51,8 @@ def _recruitment(view: View) -> Iterator[Concern]:
         )
     if n >= ENOUGH and (short := 1 - ahead.by_end.get("chance_of_target", 1)) >= _AT_RISK:
         yield Concern((3 if short >= 0.5 else 2) + short, forecast.ending(view), "forecast")
+    if ahead.stalled and (goal or ahead.time_left):
+        yield Concern(4, f"Nobody has been randomised since {words.day(ahead.stalled['since'])}.", "forecast")
     if ahead.drift.get("trend") == "falling":
         yield Concern(2.1, "Sites are recruiting more slowly than they did at first.", "forecast")
 

@@ -20,7 +20,8 @@ _ADEQUATE = 0.8  # power
 
 
 def tested(view: View) -> dict[str, Stats]:
-    return {row.variable: row.stats for row in view.results.rows("criterion_test")}
+    """None for one site, since the decision rests on the whole trial."""
+    return {row.variable: row.stats for row in view.results.rows("criterion_test") if view.site is None}
 
 
 def _size(criterion: Criterion, stats: Stats) -> str:

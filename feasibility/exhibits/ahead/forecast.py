@@ -30,6 +30,7 @@ class Found(NamedTuple):
     target_date: Stats
     drift: Stats
     sites: Stats
+    stalled: Stats
     fan: list[Stats]
 
     @classmethod
@@ -62,7 +63,7 @@ def _between(stats: Stats) -> str:
 def _dates(stats: Stats) -> str:
     """The 80% range."""
     if "upper_80" in stats:
-        return words.interval(stats, words.day, 80)  # type: ignore[arg-type]
+        return f"{words.day(stats['lower_80'])} to {words.day(stats['upper_80'])}"
     return f"{words.day(stats['lower_80'])} or later" if "lower_80" in stats else words.NONE
 
 
@@ -75,16 +76,24 @@ def _why_none(view: View) -> str:
             f"Recruitment has closed with {words.number(n)}{f' of {words.number(goal)}' if goal else ''} randomised. "
             "Move the cut date back to see what was forecast at the time, or correct the closing dates if it goes on."
         )
+    if stalled := found(view).stalled:
+        return (
+            f"Nobody has been randomised since {words.day(stalled['since'])}, so there is no pace to forecast from. "
+            "If recruitment has ended or is paused, give those dates in the study."
+        )
     return f"It is too early to forecast. That needs {FEWEST} people randomised after their site's first day."
 
 
 def ending(view: View) -> str:
-    """In one sentence, where there is a planned end."""
+    """In one sentence, where there is a planned end or else no target."""
     now, goal = found(view), _progress(view).get("target")
-    if not now.by_end:
+    if not now.fan or (goal and not now.by_end):
         return ""
-    said = f"about {words.number(now.by_end['median'])} will be randomised by {words.day(now.time_left['end'])}"
-    of_target = f"; the chance of {words.number(goal)} is {chance(now.by_end['chance_of_target'])}" if goal else ""
+    then, day = (now.by_end, now.time_left["end"]) if now.by_end else (now.fan[-1], now.fan[-1]["day"])
+    said = f"about {words.number(then['median'])} will be randomised by {words.day(day)}"
+    of_target = (
+        f"; the chance of reaching {words.number(goal)} is {chance(now.by_end['chance_of_target'])}" if goal else ""
+    )
     return f"At this pace {said}{of_target}."
 
 

@@ -153,7 +153,7 @@ def plot(view: View, measure: Measure) -> Exhibit:
         layer([{"estimate": mean}], "rule", {"color": INK, "strokeDash": [1, 3]}, y=y),
         layer(named, "rule", {"color": MUTED}, x=x, y=y, y2="at:Q"),
         layer(points, "point", marker, x=x, y=y, shape=given("shape"), fill=given("fill")),
-        layer(named, "text", {"align": "left", "dx": 8}, x=x, y=y | {"field": "at"}, text="name:N"),
+        layer(named, "text", {"align": "left", "dx": 6, "dy": -8}, x=x, y=y | {"field": "at"}, text="name:N"),
         height=240,
     )
     return view.figure(

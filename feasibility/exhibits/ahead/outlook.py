@@ -1,5 +1,6 @@
 """Where each criterion is likely to end, and what it would take."""
 
+from feasibility.analyses.ahead.openings import is_recruiting
 from feasibility.analyses.progression import RATE, source
 from feasibility.analyses.row import Row
 from feasibility.exhibits import charts, row_charts, words
@@ -66,17 +67,31 @@ def _known(stats: Stats) -> str:
 def _supposing(view: View) -> str:
     progress = view.results.get("recruitment", "progress")
     by_end = view.results.get("forecast", "by_end")
-    if not view.results.rows("forecast") or "target" not in progress:
+    if not is_recruiting(view.trial):
         return ""
+    if "target" not in progress:
+        return "With no recruitment target, follow-up and adherence cover only those randomised so far."
     said = f"Follow-up and adherence suppose that the target of {words.number(progress['target'])} is met"
     if by_end and by_end["chance_of_target"] < 0.5:
         return f"{said}; with fewer, they will end nearer to where they are now."
     return f"{said}."
 
 
+def _without(view: View) -> list[str]:
+    """The criteria that have no outlook, gathered by the reason."""
+    labels: dict[str, list[str]] = {}
+    for criterion, row in outlooks(view):
+        if not row.stats:
+            labels.setdefault(row.note, []).append(words.mid_sentence(criterion.label))
+    if [len(some) for some in labels.values()] == [len(view.study.criteria)]:
+        return [f"There is no outlook. {reason}" for reason in labels]
+    return [f"No outlook for {'; '.join(some)}. {reason}" for reason, some in labels.items()]
+
+
 @exhibit
 def chances(view: View) -> Exhibit | None:
-    title, lines, parts = "Chance of ending in each zone", [], []
+    title, parts = "Chance of ending in each zone", []
+    lines: list[Line] = []
     for criterion, stats in unsettled(view):
         reached = 0.0
         for zone in ZONE_NAMES:
@@ -86,7 +101,7 @@ def chances(view: View) -> Exhibit | None:
             reached += share
         said = (f"{ZONES[zone].word} {chance(stats[f'chance_{zone}'])}" for zone in ZONE_NAMES)
         lines.append(Line(criterion.label, {}, ", ".join(said)))
-    without = [f"{one.label}. {row.note}" for one, row in outlooks(view) if not row.stats]
+    without = _without(view)
     if not lines:
         return view.text("outlook-chances", title, *without, method=METHOD) if without else None
     _, y, sides, height = row_charts.framed(lines, least=34)
@@ -103,7 +118,7 @@ def chances(view: View) -> Exhibit | None:
         "Those still to be counted are taken to be like those counted so far.",
         "That ignores who has already left, so a zone that is out of reach can keep a small chance." if blocked else "",
         _supposing(view),
-        *(f"No outlook for: {reason}" for reason in without),
+        *without,
     )
     return view.figure("outlook-chances", title, drawing, description, *notes, method=METHOD)
 
@@ -123,6 +138,7 @@ def what_it_takes(view: View) -> Exhibit | None:
         rows,
         "The remaining are those not yet due, with those yet to be recruited. People who died, withdrew or were lost "
         "are taken not to return, and what has been missed to stay missed.",
+        _supposing(view),
         method=METHOD,
         text_columns=4,
     )

@@ -50,7 +50,7 @@ def path(view: View, name: str) -> Exhibit | None:
         )
     order = ("red", "amber", "green") if criterion.higher_is_better else ("green", "amber", "red")
     edges = (0, low, high, top)
-    bands = [
+    bands: list[Stats] = [
         {"estimate": edges[i], "to": edges[i + 1], "colour": ZONES[zone].band, "word": ZONES[zone].word}
         for i, zone in enumerate(order)
     ]
@@ -58,10 +58,13 @@ def path(view: View, name: str) -> Exhibit | None:
     x = charts.date_axis("day", (date.fromisoformat(data[-1]["day"]) - date.fromisoformat(data[0]["day"])).days)
     steps, ranged = {"interpolate": "step-after", "color": "#111"}, [point for point in data if "lower_95" in point]
     drawing = chart(
-        layer(bands, "rect", {"opacity": 0.85}, y=y, y2="to:Q", color=given("colour")),
+        layer(bands, "rect", {"opacity": 0.85, "stroke": "white"}, y=y, y2="to:Q", color=given("colour")),
         layer(words_at, "text", {"align": "left", "dx": 5}, x=charts.RIGHT_EDGE, y=y, text="word:N"),
-        layer(ranged, "area", steps | {"opacity": 0.17}, x=x, y=y | {"field": "lower_95"}, y2="upper_95:Q"),
-        layer(data, "line", steps, x=x, y=y),
+        *(
+            layer(ranged, "line", steps | {"strokeWidth": 0.7}, x=x, y=y | {"field": end})
+            for end in ("lower_95", "upper_95")
+        ),
+        layer(data, "line", steps | {"strokeWidth": 2.5}, x=x, y=y),
         layer(data[-1:], "circle", {"color": "#111", "size": 50, "opacity": 1}, x=x, y=y),
         height=160,
     )
@@ -75,7 +78,7 @@ def path(view: View, name: str) -> Exhibit | None:
         drawing,
         f"From {first} to {last}.",
         f"Now {zones.figure_text(criterion, data[-1])}.",
-        "The shade is the 95% interval." if ranged else "",
+        "Thin lines: the 95% interval." if ranged else "",
         f"Too early to judge before {words.day(judged_from)}." if judged_from and judged_from > data[0]["day"] else "",
         "" if judged_from else "It is too early to judge.",
         method=METHOD,

@@ -33,6 +33,9 @@ def _paths(view: View) -> None:
 
 
 def _fitness(view: View) -> None:
+    if view.site is not None:
+        ui.say("The decision rests on the whole trial, so choose all sites to see this.")
+        return
     if not (names := list(fitness.tested(view))):
         ui.say("This needs a criterion on a share or a rate, and a planned size: give the study a recruitment target.")
         return

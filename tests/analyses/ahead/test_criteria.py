@@ -67,7 +67,7 @@ def test_the_final_denominator(target, cut, final):
 
 def test_no_outlook_with_fewer_than_ten():
     row = following().results("2024-02-04").row("outlook", "retention")
-    assert not row.stats and "Too early" in row.note
+    assert not row.stats and "too early" in row.note
 
 
 def test_adherence_and_recruitment_have_outlooks():

@@ -104,3 +104,10 @@ def test_a_slowing_site_is_warned_of():
     assert forecast(sample)["drift"] | {"p": 0} == {"earlier": 16, "later": 2, "p": 0, "trend": "falling"}
     assert "slowing" in " ".join(shown.fan(sample.view(CUT)).notes)
     assert "trend" not in forecast(recruiting())["drift"]
+
+
+def test_a_long_silence_gives_no_forecast():
+    # At one in five days, 15 recruits take 75 days.
+    assert "by_end" in forecast(recruiting(), cut="2024-06-23")
+    assert forecast(recruiting(), cut="2024-06-24").keys() == {"time_left", "stalled"}
+    assert "since 10 Apr 2024" in shown.summary(recruiting().view("2024-06-24")).paragraphs[0]
