@@ -31,6 +31,13 @@ _ENOUGH = 3  # dates that can be read only one way, before they outweigh other s
 class AmbiguousDates(InputError):
     """The extract does not show whether the day or the month comes first."""
 
+    def __init__(self, doubt: str) -> None:
+        remedy = (
+            "Say which, with --date-order day_first or month_first, or with date_order under [source] in the study."
+        )
+        super().__init__(f"{doubt} {remedy}")
+        self.doubt = doubt  # for a screen, which asks in its own way
+
 
 @lru_cache(maxsize=65_536)
 def readings(text: str, this_year: int, epoch: date = date(1899, 12, 30)) -> tuple[date | None, date | None]:
@@ -96,10 +103,7 @@ def settle_orders(texts: Mapping[str, Iterable[str]], saved: Order | None) -> di
         order = _prevailing(seen, 2) or overall
         if order is None and file in doubtful:
             why = "the export has dates of both kinds" if every else "no other date settles it"
-            raise AmbiguousDates(
-                f"In {file}, '{doubtful[file]}' could have the day or the month first, and {why}. "
-                "Say which, with --date-order day_first or month_first, or with date_order under [source] in the study."
-            )
+            raise AmbiguousDates(f"In {file}, '{doubtful[file]}' could have the day or the month first, and {why}.")
         orders[file] = order or seen.most_common(1)[0][0]
     return orders
 

@@ -79,11 +79,10 @@ def manager(page, demonstration, settle):
 def test_an_unfamiliar_export_is_mapped_once_and_then_dropped_in(manager):
     manager.drop({"study.toml": STUDY, "Liste 2025-06-02.csv": UNFAMILIAR})
     manager.press("Map the columns")
-    manager.choose("File or sheet", "Liste")
     manager.choose("Participant", "Kennung")
     manager.choose("Date of randomisation", "Zuteilung am")
     manager.choose("Arm", "Zweig")
-    manager.sees("explain the codes of arm")
+    manager.sees("say what the codes of “Arm” mean")
     manager.choose("Arm: 1 means", "Control")
     manager.choose("Arm: 2 means", "Therapy")
     manager.press("Visits")
@@ -111,9 +110,11 @@ def test_an_unfamiliar_export_is_mapped_once_and_then_dropped_in(manager):
 
     manager.open("Upload")
     manager.drop({"Liste 2025-06-16.csv": UNFAMILIAR.replace("Zweig", "Zweig neu")})
-    manager.sees("Has it become 'Zweig neu'?")
-    manager.press("Map the columns")
+    manager.sees("The mapping uses columns that these files lack: Zweig.")
+    manager.press("Check the mapping")
+    manager.sees("has new columns: Zweig neu")
     manager.choose("Arm", "Zweig neu")
+    manager.sees("2 → Therapy")
     manager.press("Use this mapping")
     manager.sees("participants (3) and visits (5)")
 

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 from feasibility.intake.export import Export
-from feasibility.intake.feeds import sheet_for, sheet_name
+from feasibility.intake.feeds import paired, sheet_for, sheet_name
 from feasibility.intake.proposal import propose
 from feasibility.intake.proposal.codes import guess
+from feasibility.intake.proposal.matching import match, offer
+from feasibility.intake.proposal.vocabulary import phrase
 from feasibility.intake.review import Code, Gap, SourceColumn, codes_in, columns_of, still_missing, with_mapping
 from feasibility.intake.sheet import Sheet
-from feasibility.study.layout import Column
+from feasibility.study.layout import Column, TableLayout
 from feasibility.study.rules import checked_layout
 from feasibility.study.source import Feed, Source
 from feasibility.study.study import Study
@@ -35,19 +38,35 @@ class Editing:
     export: Export
     study: Study
     source: Source
+    guesses: tuple[Feed, ...] = ()
     table: str = "participants"  # the one on screen
     part: int | None = None  # which of its feeds, by its place among them all
+    is_edited: bool = False
     _known: dict[Any, Any] = field(default_factory=dict)
 
     @classmethod
     def proposed(cls, export: Export, study: Study) -> "Editing":
-        return cls(export, study, propose(export, study))
+        """Once a mapping is saved, a table that it left out stays out until the person asks for it."""
+        source = propose(export, study)
+        editing = cls(export, study, source, source.feeds)
+        in_use = [feed for feed, _ in paired(study.source, editing.layout, export.sheets)]
+        if any(feed in in_use for feed in study.source.feeds):
+            wanted = {feed.table for feed in (*study.source.feeds, *in_use)}
+            editing.change(feeds=tuple(feed for feed in source.feeds if feed.table in wanted))
+        if len(export.sheets) == 1 and not editing.places("participants"):
+            editing.begin("participants", export.sheets[0])
+        editing.is_edited = False
+        return editing
 
     def places(self, table: str) -> list[int]:
         return [place for place, feed in enumerate(self.source.feeds) if feed.table == table]
 
+    @cached_property
+    def layout(self) -> dict[str, TableLayout]:
+        return checked_layout(self.study)
+
     def columns(self, table: str) -> dict[str, Column]:
-        return self._once(("layout",), lambda: checked_layout(self.study))[table].columns
+        return self.layout[table].columns
 
     def sheet(self, feed: Feed) -> Sheet | None:
         return sheet_for(feed, self.export.sheets)
@@ -69,10 +88,19 @@ class Editing:
         return still_missing(self.export, self.study, self.source)
 
     def lacking(self, feed: Feed) -> list[Column]:
-        """The columns without which this one part cannot be read."""
+        """The columns without which it cannot be read. Parts that are merged need only say whose row each is."""
+        table = self.layout[feed.table]
+        own = self._filled(feed)
+        siblings = (self.source.feeds[place] for place in self.places(feed.table))
+        shared = set().union(*map(self._filled, siblings)) - set(table.unique) if table.unique else set()
+        return [column for name, column in table.columns.items() if column.required and name not in own | shared]
+
+    def _filled(self, feed: Feed) -> set[str]:
         sheet = self.sheet(feed)
-        filled = {*feed.values, *(name for name, theirs in feed.columns.items() if sheet and sheet.find(theirs))}
-        return [column for name, column in self.columns(feed.table).items() if column.required and name not in filled]
+        return {*feed.values, *(name for name, theirs in feed.columns.items() if sheet and sheet.find(theirs))}
+
+    def is_complete(self) -> bool:
+        return bool(self.places("participants")) and not any(map(self.lacking, self.source.feeds))
 
     def unexplained(self, feed: Feed) -> list[Column]:
         """Columns of choices in which some code has no meaning yet."""
@@ -88,12 +116,23 @@ class Editing:
         return with_mapping(self.study, self.source.model_copy(update={"feeds": feeds}), self.export)
 
     def change(self, **keys: Any) -> None:
-        self.source = self.source.model_copy(update=keys)
+        self.source, self.is_edited = self.source.model_copy(update=keys), True
 
     def change_feed(self, place: int, **keys: Any) -> None:
         feeds = list(self.source.feeds)
         feeds[place] = feeds[place].model_copy(update=keys)
         self.change(feeds=tuple(feeds))
+
+    def begin(self, table: str, sheet: Sheet) -> None:
+        """Fills a table from the sheet that the person names, with whatever can be guessed."""
+        if guessed := [feed for feed in self.guesses if feed.table == table and self.sheet(feed) is sheet]:
+            self.change(feeds=(*self.source.feeds, *guessed))
+            return
+        self.add(table, sheet)
+        known = self.source.feeds[-1].columns
+        offers = [offer(sheet, name) for name in self.offered(sheet) if name not in known.values()]
+        unfilled = [column for name, column in self.columns(table).items() if name not in known]
+        self.fill_all(len(self.source.feeds) - 1, match(unfilled, offers, phrase(table)))
 
     def add(self, table: str, sheet: Sheet) -> None:
         """It starts with what the sheet's other parts know of whose row it is, and with the next visit or session."""

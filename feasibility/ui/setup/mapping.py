@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from feasibility.errors import InputError
-from feasibility.exhibits import words
 from feasibility.intake.names import listed
 from feasibility.intake.review import changes
 from feasibility.study.layout import TableLayout
@@ -26,6 +25,8 @@ def draw() -> None:
         st.page_link(session.UPLOAD, label="Upload", icon=":material/upload:")
         return
     try:
+        if not draft.export().sheets:
+            raise InputError("They hold no data. Add the export itself.")
         with st.spinner("Matching the columns"):
             editing = draft.keep("mapping", draft.study, lambda: Editing.proposed(draft.export(), draft.study))
         _screen(draft, editing)
@@ -36,6 +37,7 @@ def draw() -> None:
 
 def _screen(draft: Draft, editing: Editing) -> None:
     tables = {table.name: table for table in tables_of(editing.study)}
+    tables |= {feed.table: editing.layout[feed.table] for feed in editing.source.feeds}
     say(
         f"Which of your columns holds each thing that {editing.study.name} needs? New matches are guessed from names, "
         "labels and values, so look over each table. The mapping is kept for next time."
@@ -74,16 +76,16 @@ def _to_do(editing: Editing, table: TableLayout) -> list[str]:
     feeds = [editing.source.feeds[place] for place in editing.places(table.name)]
     if not feeds and table.name == "participants":
         return [f"{table.label}: choose the file that has a row for {table.row}."]
-    messages = []
+    parts: dict[str, list[str]] = {}
     for feed in feeds:
-        where = f"{table.label}, {_part_name(editing, feed)}" if len(feeds) > 1 else table.label
-        for columns, task in (
-            (editing.lacking(feed), "choose a column for"),
-            (editing.unexplained(feed), "explain the codes of"),
-        ):
-            if columns:
-                messages.append(f"{where}: {task} {words.listed(words.mid_sentence(c.label) for c in columns)}.")
-    return messages
+        tasks = [f"choose a column for “{column.label}”" for column in editing.lacking(feed)]
+        tasks += [f"say what the codes of “{column.label}” mean" for column in editing.unexplained(feed)]
+        for task in tasks:
+            parts.setdefault(task, []).append(_part_name(editing, feed))
+    return [
+        f"{table.label}: {task}{f' ({listed(names)})' if len(names) < len(feeds) else ''}."
+        for task, names in parts.items()
+    ]
 
 
 def _choose_table(editing: Editing, tables: dict[str, TableLayout], to_do: dict[str, list[str]]) -> None:
@@ -115,7 +117,7 @@ def _table(editing: Editing, table: TableLayout) -> None:
             f"first-sheet-{table.name}",
             {place: sheet.title for place, sheet in enumerate(editing.export.sheets)},
             None,
-            lambda place: editing.add(table.name, editing.export.sheets[place]),
+            lambda place: editing.begin(table.name, editing.export.sheets[place]),
         )
         return
     place = editing.part if editing.part in places else places[0]
@@ -124,7 +126,7 @@ def _table(editing: Editing, table: TableLayout) -> None:
         bound(
             st.pills,
             "Parts of this table",
-            f"part-{table.name}",
+            f"part-{table.name}-{list(names.values())}",  # the browser knows a choice by its wording
             place,
             partial(setattr, editing, "part"),
             options=places,
@@ -167,9 +169,15 @@ def _conventions(editing: Editing) -> None:
 
 def _buttons(draft: Draft, editing: Editing) -> None:
     with action_bar():
-        if st.button("Use this mapping", type="primary"):
+        if st.button("Use this mapping", type="primary", disabled=not editing.is_complete()):
             draft.amend(editing.finished())
             st.switch_page(session.UPLOAD)
+        if st.button("Change the study", help="If an arm, a visit or an outcome is not on offer here."):
+            if editing.is_edited:
+                draft.amend(editing.finished())
+            st.switch_page(session.STUDY)
         if st.button("Cancel", type="tertiary"):
             draft.forget("mapping")
             st.switch_page(session.UPLOAD)
+        if not editing.is_complete():
+            say("A needed column has not been chosen: see “Still to do”, at the top.", style="fz-note")

@@ -1,11 +1,10 @@
 """What came of reading an upload: a question, a refusal, or an extract that is ready."""
 
-import re
-
 import streamlit as st
 
 from feasibility.errors import InputError
 from feasibility.exhibits import words
+from feasibility.intake.feeds import plain_feeds
 from feasibility.intake.names import listed
 from feasibility.intake.read import AmbiguousDates, ExtractRefused, NeedsMapping
 from feasibility.intake.review import changes, still_missing, with_mapping
@@ -30,8 +29,8 @@ def draw(draft: Draft) -> None:
             return
         with st.spinner("Reading the files"):
             extract = draft.extract()
-    except AmbiguousDates as doubt:
-        _ask_date_order(draft, doubt)
+    except AmbiguousDates as asked:
+        _ask_date_order(draft, asked)
     except NeedsMapping as refusal:
         _needs_mapping(draft, refusal)
     except ExtractRefused as refusal:
@@ -42,13 +41,13 @@ def draw(draft: Draft) -> None:
         _ready(draft, extract)
 
 
-def _ask_date_order(draft: Draft, doubt: AmbiguousDates) -> None:
+def _ask_date_order(draft: Draft, asked: AmbiguousDates) -> None:
     def answer(order: str) -> None:
         draft.amend(with_mapping(draft.study, draft.study.source.model_copy(update={"date_order": order})))
 
     with st.container(border=True):
         subheading("Which comes first in your dates?")
-        say(re.sub(r" Say which:.*", "", doubt.messages[0]), "Your answer is kept with the study for next time.")
+        say(asked.doubt, "Your answer is kept with the study for next time.")
         with st.container(horizontal=True):
             for order, label in DATE_ORDERS.items():
                 st.button(label, on_click=answer, args=(order,))
@@ -60,11 +59,17 @@ def _mapping_button(label: str, *, primary: bool = False) -> None:
 
 
 def _needs_mapping(draft: Draft, refusal: NeedsMapping) -> None:
-    is_new = not draft.study.source.feeds and all(query.check == "missing_table" for query in refusal.queries)
-    if is_new:
-        hints = [note for note in draft.export().notes if "data dictionary" in note]
-        first_time = f"You need do this only once. First check that {draft.study.name} is the right study."
-        notice("These files have their own layout, so their columns need mapping.", [first_time, *hints], "swap_horiz")
+    export, source = draft.export(), draft.study.source
+    hints = [note for note in export.notes if "data dictionary" in note]
+    if not export.sheets:
+        notice(REFUSED, ["These files hold no data. Add the export itself.", *export.notes])
+        return
+    if not source.feeds and not plain_feeds(checked_layout(draft.study), ["participants"], export.sheets, whole=False):
+        first_time = [
+            f"First check that {draft.study.name} is your trial. If it is not, choose or set up the study above.",
+            "The mapping is kept, so you need do this only once.",
+        ]
+        notice("These files have their own layout, so their columns need mapping.", [*first_time, *hints], "swap_horiz")
     else:
         notice(REFUSED, refusal.messages)
     _mapping_button("Map the columns", primary=True)

@@ -101,3 +101,26 @@ def test_codes_do_not_follow_a_change_to_another_column():
     editing.explain(0, "arm", "1", "Therapy")
     editing.fill(0, "arm", "grp")
     assert editing.source.feeds[0].codes == {}
+
+
+def test_a_second_form_of_participants_needs_only_their_number():
+    draft = draft_of(("study.toml", STUDY), ("book.csv", WIDE))
+    editing = Editing(draft.export(), draft.study, Source())
+    editing.add("participants", editing.export.sheets[0])
+    editing.fill(0, "participant_id", "who")
+    assert not editing.is_complete()
+    editing.add("participants", editing.export.sheets[0])
+    editing.fill(1, "randomisation_date", "zdt")
+    assert editing.is_complete()
+
+
+def test_a_guess_that_was_turned_down_does_not_come_back():
+    export = b"participant_id,randomisation_date,arm,date_of_death\nA,2025-01-02,Control,2025-02-01\n"
+    draft = draft_of(("study.toml", STUDY), ("book.csv", export))
+    first = Editing.proposed(draft.export(), draft.study)
+    (place,) = first.places("exits")
+    first.remove(place)
+    later = Editing.proposed(draft.export(), first.finished())
+    assert not later.places("exits")
+    later.begin("exits", later.export.sheets[0])
+    assert later.source.feeds[-1].values == {"kind": "died"}

@@ -162,6 +162,20 @@ def test_the_uploader_is_told_of_identifiers_that_were_dropped():
     assert "identify people: surname" in text(app)
 
 
+@pytest.mark.parametrize(
+    ("files", "said", "offers_mapping"),
+    [
+        ({"export": "Kennung,Datum\nA,2025-01-02\n", "adverse events": "Kennung,Was\nA,Sturz\n"}, "own layout", True),
+        ({"participants": "participant_id,arm\nA,TAU\n"}, "was refused", True),
+        ({"export": "\n"}, "was refused", False),
+    ],
+)
+def test_an_unfamiliar_layout_is_not_called_a_fault(files, said, offers_mapping):
+    app, _ = holding("upload", **files)
+    assert said in text(app)
+    assert any(button.label == "Map the columns" for button in app.button) == offers_mapping
+
+
 def test_mapping_shows_a_manager_nobodys_arm(monkeypatch):
     monkeypatch.setattr(access, "rights", lambda: MANAGER)
     people = "participant_id,randomisation_date,arm\nP-77,2025-03-04,FIT+TAU\n"

@@ -44,10 +44,8 @@ class Work:
 
 def draw() -> None:
     draft = session.draft()
-    work = st.session_state.get("study_work")
-    if work is None or not is_same(work.began_with, draft.study):
-        work = st.session_state["study_work"] = Work(draft.study, Outline.of(draft.study))
     with st.container():
+        work = _work(draft.study)
         if said := st.session_state.pop("study_saved", None):
             notice(said, icon="check")
             st.page_link(session.UPLOAD, label="Upload an export", icon=":material/upload:")
@@ -68,6 +66,19 @@ def draw() -> None:
         _actions(draft, work, study)
         if faults:
             say(faults[0])
+
+
+def _work(study: Study) -> Work:
+    """Edits last while the visitor is on other pages, but not once the study that they were made to has changed."""
+    work = st.session_state.get("study_work")
+    if work and is_same(work.began_with, study):
+        return work
+    if work and work.outline.keys != Outline.of(work.began_with).keys:
+        notice(
+            f"Your unsaved changes to {work.began_with.name} were dropped, as the study has changed since.", icon="info"
+        )
+    st.session_state["study_work"] = Work(study, Outline.of(study))
+    return st.session_state["study_work"]
 
 
 def _starts(work: Work) -> None:
@@ -96,6 +107,7 @@ def _actions(draft: Draft, work: Work, study: Study | None) -> None:
     if draft.data_files:
         if st.button("Use for this upload", type="primary", disabled=study is None) and study:
             draft.amend(study, SET_UP if is_changed else None)
+            del st.session_state["study_work"]
             st.switch_page(session.UPLOAD)
     elif st.button("Review and save", type="primary", disabled=not study or is_same(study, access.study())) and study:
         _review(study, access.study())
@@ -110,7 +122,8 @@ def _actions(draft: Draft, work: Work, study: Study | None) -> None:
 @st.dialog("Save the study", width="medium")
 def _review(study: Study, current: Study) -> None:
     is_new = study.name != current.name and publishing.may_create_trial()
-    if is_new and access.has_store():
+    opened = access.opened()
+    if is_new and access.has_store() and not (opened and opened.is_example):
         choices = (plain(f"A new trial, {study.name}"), plain(f"{current.name}, under a new name"))
         is_new = st.radio("This study is for", choices) == choices[0]
     reason = ""
@@ -128,5 +141,5 @@ def _review(study: Study, current: Study) -> None:
         except InputError as refusal:
             notice("The study was not saved.", refusal.messages)
         else:
-            st.session_state["study_saved"] = said
+            st.session_state.update(study_saved=said, study_work=None)
             st.rerun()
