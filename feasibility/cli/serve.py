@@ -29,27 +29,31 @@ def add_commands(subparsers: argparse._SubParsersAction) -> None:
 
 
 def serve(arguments: argparse.Namespace) -> int:
-    from feasibility.store import accounts, sessions
+    _check_free(arguments.address, arguments.port)
     from feasibility.ui.hosting import mode, server
 
-    address, port = arguments.address, arguments.port
-    _check_free(address, port)
+    way: mode.Mode = "hosted" if arguments.hosted else "personal"
+    server.run(way, arguments.address, arguments.port, arguments.base_path, lambda: _announce(arguments))
+    return 0
+
+
+def _announce(arguments: argparse.Namespace) -> None:
+    """It also opens the store, so that a wrong setting stops the start and not the first visitor."""
+    from feasibility.store import accounts, sessions
+    from feasibility.ui.hosting import cookies, mode
+
     sessions.idle_limit()
-    store = mode.store()
-    has_accounts = accounts.any_exist(store)
-    base_path = (arguments.base_path or os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "")).strip("/")
+    store, address, port = mode.store(), arguments.address, arguments.port
     host = "localhost" if address == "127.0.0.1" else f"[{address}]" if ":" in address else address
-    url = f"http://{host}:{port}/{base_path}"
+    url = f"http://{host}:{port}{cookies.base_path()}/"
     print(f"Feasibility is starting at {url}\nIts history is kept in {store}. Press Ctrl+C to stop.")
-    if has_accounts:
+    if accounts.any_exist(store):
         print("Everyone must sign in.")
     elif arguments.hosted:
         print("Nobody can sign in until you make the first administrator: feasibility admin EMAIL")
     sys.stdout.flush()
     if sys.stdout.isatty() and not arguments.hosted:
         threading.Thread(target=_open_browser, args=(url, address, port), daemon=True).start()
-    server.run("hosted" if arguments.hosted else "personal", address, port, arguments.base_path)
-    return 0
 
 
 def _port(text: str) -> int:

@@ -35,7 +35,10 @@ def back_up(store: Store, file: Path) -> dict[str, int]:
             draft = Path(folder) / "draft"
             draft.touch(mode=0o600)
             with draft.open("wb") as output:
-                with store.reading() as db, zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+                with (
+                    store.reading() as db,
+                    zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+                ):
                     tables = (table for table in schema.metadata.sorted_tables if table.name not in _LEFT_OUT)
                     counts = {table.name: _write(db, table, archive) for table in tables}
                     archive.writestr(_MANIFEST, json.dumps({"revision": revision_of(db), "rows": counts}))

@@ -41,6 +41,8 @@ def sign_in(store: Store, claims: Mapping[str, Any]) -> Session | None:
             refusal = f"Another institutional account has signed in as {email}. Ask an administrator to add you afresh."
         else:
             db.execute(schema.accounts.update().where(account).values(subject=subject))
+            if not person.has_password:  # an invitation that they turned out not to need
+                db.execute(schema.links.delete().filter_by(email=email))
             return sessions.start(db, person, "Through their institution", session_id)
         spent = {"id": session_id, "email": email, "started_at": now(), "seen_at": now(), "ended": True}
         db.execute(schema.sessions.insert().values(spent))

@@ -57,7 +57,7 @@ def test_a_viewer_sees_what_the_manager_published_after_a_restart(serving, new_p
         expect_text(manager, "Extract 2 is published")
 
         viewer.goto(f"{address}/recruitment?trial=mirage&extract=1")
-        expect_text(viewer, "Extract 1, published on")
+        expect_text(viewer, "This is extract 1")
 
         open_page(manager, "History")
         button(manager, "Retract").click()

@@ -15,7 +15,6 @@ from feasibility.intake.read import read_extract
 from feasibility.store import audit, extracts, packing, schema, trials, versions
 from feasibility.store.database import Store, StoreError
 from feasibility.store.people import OWNER, Refused
-from feasibility.study import amendments
 from feasibility.study.files import built_in
 from tests.store.samples import CUT, STUDY, assert_same, edited, publish, sample, table
 
@@ -68,21 +67,6 @@ def test_a_study_edited_from_a_stale_version_is_refused(store, trial):
     versions.save(store, OWNER, trial, STRICTER, "First", after=1)
     with pytest.raises(InputError, match="changed the study while"):
         versions.save(store, OWNER, trial, STUDY, "Second", after=1)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "can_show"),
-    [
-        ("red_below = 60", "red_below = 70", True),
-        ("[21, 35]", "[14, 42]", True),
-        ('column = "pain"', 'column = "pain", label = "Ache"', True),
-        ('column = "pain"', 'column = "ache"', False),
-        ('column = "pain"', 'column = "pain", range = [0, 5]', False),
-        ('"Therapy"', '"Exercise"', False),
-    ],
-)
-def test_a_later_study_shows_an_extract_only_if_it_would_have_read_it_alike(old, new, can_show):
-    assert amendments.can_show(edited(old, new), STUDY) is can_show
 
 
 def test_a_retracted_extract_is_listed_but_closed_to_viewers(store, trial, person):

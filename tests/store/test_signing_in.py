@@ -138,6 +138,8 @@ def test_the_providers_word_starts_one_session_only(store, link):
     assert provider.sign_in(store, visit) is None
     assert provider.sign_in(store, claims(iat=time.time() - 3600)) is None
     assert provider.sign_in(store, claims()).person.email == EMAIL
+    with pytest.raises(Refused):
+        passwords.invited(store, link.token)
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def show() -> None:
         ]
 
         def export() -> bytes:
-            audit.record(store, here.person, "Downloaded", "The audit trail", scope)
+            audit.record(store, here.person, "Download", "The audit trail", scope)
             rows = ((e.number, f"{e.at:%Y-%m-%dT%H:%M:%SZ}", e.person, name, e.action, e.detail) for e, name in kept)
             return csv_file(_COLUMNS, rows)
 
@@ -35,8 +35,11 @@ def show() -> None:
     if not kept:
         say("No entry matches.")
         return
-    rows = ((str(e.number), moment(e.at), e.person, name, e.action, e.detail) for e, name in paged(kept, "audit_page"))
-    listing("Audit trail", _COLUMNS, rows)
+    rows = (
+        (moment(entry.at), entry.person, name, ": ".join(filter(None, (entry.action, entry.detail))))
+        for entry, name in paged(kept, "audit_page")
+    )
+    listing("Audit trail", ("When", "Who", "Trial", "What"), rows)
 
 
 def _filter(label: str, options: set[str], unfiltered: str) -> str | None:

@@ -50,7 +50,7 @@ def say_done() -> None:
 
 
 def moment(at: datetime) -> str:
-    return f"{words.day(at)}, {at:%H:%M} UTC"
+    return " ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in (f"{words.day(at)},", f"{at:%H:%M} UTC"))
 
 
 def listing(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -1,5 +1,7 @@
 """Starting Streamlit's server with the guards around it."""
 
+from collections.abc import Callable
+
 from starlette.middleware import Middleware
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.web import cli
@@ -11,15 +13,19 @@ from feasibility.ui.hosting.files import PrivateFiles
 from feasibility.ui.hosting.guards import Doorway, LiveSockets
 
 MIDDLEWARE = [Middleware(guard) for guard in (Doorway, Cookies, LiveSockets, PrivateFiles)]
+_when_configured: list[Callable[[], None]] = []
 
 
 def prepare() -> None:
     # Left unset, a cold server takes pages/ for scripts that run without app.py, and tells a deep link "not found".
     PagesManager.uses_pages_directory = False
+    while _when_configured:
+        _when_configured.pop()()
 
 
-def run(way: mode.Mode, address: str, port: int, base_path: str | None) -> None:
-    """Serve until stopped."""
+def run(way: mode.Mode, address: str, port: int, base_path: str | None, announce: Callable[[], None]) -> None:
+    """Serve until stopped. `announce` runs once Streamlit has read its settings, and before it listens."""
+    _when_configured.append(announce)
     mode.declare(way)
     options = {"server.address": address, "server.port": port, "server.headless": "true"}
     options["logger.hideWelcomeMessage"] = "true"  # to print it, Streamlit asks an outside host for this one's address

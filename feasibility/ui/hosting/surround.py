@@ -9,10 +9,20 @@ import streamlit as st
 from feasibility.errors import InputError
 from feasibility.exhibits import words
 from feasibility.store.database import StoreError
+from feasibility.store.extracts import Published
 from feasibility.store.passwords import LINK_PARAMETER
 from feasibility.store.people import OWNER
 from feasibility.ui.hosting import forms, identity, mode, visit
 from feasibility.ui.plain import plain
+
+# The menu is longer than a screen, so below it nobody would find the choice of trial or the way out.
+_ABOVE_THE_MENU = """<style>
+[data-testid="stSidebarContent"] { display: flex; flex-direction: column; }
+[data-testid="stSidebarContent"] > * { flex: none; }
+[data-testid="stSidebarNav"] { order: 1; }
+[data-testid="stSidebarNavSeparator"] { border: 0; }
+[data-testid="stSidebarUserContent"] { padding-block: 0 0.5rem; }
+</style>"""
 
 
 @contextmanager
@@ -40,6 +50,7 @@ def admit() -> bool:
 
 def sidebar() -> None:
     here = visit.here()
+    st.html(_ABOVE_THE_MENU)
     with st.sidebar:
         names = {trial.slug: trial.name for trial in here.trials}
         if here.person is OWNER:
@@ -49,27 +60,31 @@ def sidebar() -> None:
             st.selectbox("Trial", names, format_func=names.__getitem__, key="open_trial", on_change=_change_trial)
         if here.person is not OWNER:
             role = here.trial and here.person.role(here.trial.slug)
-            st.caption(plain(here.person.name + (f", {role}" if role else "")))
-            st.button("Sign out", on_click=identity.sign_out)
-            identity.watch()
+            with st.container(gap=None):
+                st.caption(plain(here.person.name + (f", {role}" if role else "")))
+                st.button("Sign out", on_click=identity.sign_out, type="tertiary")
+                identity.watch()
 
 
 def notices() -> None:
     here = visit.here()
-    with st.container(
-        key="notices"
-    ):  # always there, so that a notice does not shift the page's elements and reset them
+    with st.container():  # always there, so that a notice does not shift the page and reset its elements
         forms.say_done()
         if here.notice:
             forms.problem(here.notice)
-        if here.shown and here.version and not here.is_current:
-            state = "has been retracted" if here.shown.retracted_at else "is not what the committee now sees"
-            said = f"Extract {here.shown.number}, published on {words.day(here.shown.published_at)}"
+        if here.shown and not here.is_current:
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.info(
-                    f"{said} and shown under study version {here.version.number}, {state}.", icon=":material/history:"
-                )
+                st.info(_why_not_current(here, here.shown), icon=":material/history:")
                 st.button("Back to the latest", on_click=visit.choose, args=(here.shown.trial,))
+
+
+def _why_not_current(here: visit.Visit, shown: Published) -> str:
+    if shown is here.latest:
+        return "These figures are under an earlier version of the study, which has since been changed."
+    said = f"This is extract {shown.number}, published on {words.day(shown.published_at)}."
+    if shown.retracted_at or here.latest is None:
+        return f"{said} It has been retracted."
+    return f"{said} The latest has data to {words.day(here.latest.cut)}."
 
 
 def _change_trial() -> None:

@@ -16,6 +16,7 @@ from feasibility.ui.hosting import identity, mode
 EXAMPLES = "_examples"  # in place of a trial, on one's own computer
 _VISIT = "visit_to_store"
 _ASKED = "asked_of_store"
+_WRITTEN = "written_in_address"
 _PARAMETERS = ("trial", "extract", "version")
 _FRESH = 2  # seconds: a run asks many times, while a fragment's rerun must look again
 
@@ -62,28 +63,31 @@ def here() -> Visit:
 
 
 def arrive(person: Person) -> Visit:
-    """At the start of a run. Turning a page empties the address, so then the tab's last choice stands."""
-    if asked := {name: st.query_params[name] for name in _PARAMETERS if name in st.query_params}:
-        st.session_state[_ASKED] = asked
+    """At the start of a run. The address is a request only if it is not what this tab last wrote there."""
+    address = {name: st.query_params[name] for name in _PARAMETERS if name in st.query_params}
+    if address and address != st.session_state.get(_WRITTEN):
+        st.session_state[_ASKED] = address
     elif person is OWNER and "example" in st.query_params and _ASKED not in st.session_state:
-        st.session_state[_ASKED] = {"trial": EXAMPLES}
+        choose(EXAMPLES)
     visit = st.session_state[_VISIT] = look(person, **st.session_state.get(_ASKED, {}))
-    if visit.shown and visit.version and not visit.is_current:
-        choose(visit.shown.trial, visit.shown.number, visit.version.number)
-    else:
-        choose(visit.trial.slug if visit.trial else EXAMPLES if visit.trials else None)
+    trial = visit.trial.slug if visit.trial else EXAMPLES if visit.trials else None
+    exactly = _named(trial, visit.shown and visit.shown.number, visit.version and visit.version.number)
+    # A copied link shows the same figures for ever, while a tab that is on the latest extract moves on with it.
+    st.session_state.update({_WRITTEN: exactly, _ASKED: _named(trial) if visit.is_current else exactly})
+    if address != exactly:
+        for name in address.keys() - exactly.keys():
+            del st.query_params[name]
+        st.query_params.update(exactly)
     return visit
 
 
-def choose(trial: str | None, extract: int | None = None, version: int | None = None) -> None:
-    """For the next run, and in the address. With no extract, the latest."""
-    asked = {name: str(value) for name, value in zip(_PARAMETERS, (trial, extract, version), strict=True) if value}
-    st.session_state[_ASKED] = asked
-    if {name: st.query_params[name] for name in _PARAMETERS if name in st.query_params} != asked:
-        for name in _PARAMETERS:
-            if name not in asked:
-                st.query_params.pop(name, None)
-        st.query_params.update(asked)
+def choose(trial: str, extract: int | None = None, version: int | None = None) -> None:
+    """For the next run. With no extract, the latest."""
+    st.session_state[_ASKED] = _named(trial, extract, version)
+
+
+def _named(*values: object) -> dict[str, str]:
+    return {name: str(value) for name, value in zip(_PARAMETERS, values, strict=False) if value}
 
 
 def look(person: Person, trial: str = "", extract: str = "", version: str = "") -> Visit:

@@ -76,8 +76,17 @@ def test_a_new_threshold_applies_at_once_and_the_earlier_extract_opens_as_it_was
     then = read(app, "monitoring/progression", extract="1")
     assert "Below 60%" in then
     assert "Advised by the funder" not in then
-    assert "is not what the committee now sees" in then
+    assert "under an earlier version of the study" in then
     assert "Below 45%" in read(submit(app, "Back to the latest", {}))
+
+
+def test_an_address_pins_the_extract_while_an_open_tab_follows_the_latest(store):
+    app = signed_in("viewer")
+    address = dict(app.query_params)
+    publish(store, TRIAL, sample(pain=4.0))
+    assert "This is extract" not in read(app.run())
+    assert app.query_params != address
+    assert "This is extract 1" in read(app, "monitoring/retention", **address)
 
 
 def test_a_version_that_reads_other_columns_waits_for_the_next_upload(store):

@@ -1,0 +1,42 @@
+import pytest
+
+from feasibility.study.amendments import can_show, differences, is_only_mapping, is_same
+from tests.store.samples import STUDY, edited
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("red_below = 60", "red_below = 62.5", "Criteria, “Retention”, red below: was 60%, now 62.5%."),
+        ("[21, 35]", "[14, 42]", "Visits, “Week4”, window: was (21, 35), now (14, 42)."),
+        ("invented = true", "invented = true\nlocked = 2025-10-06", "Locked: was not set, now 6 Oct 2025."),
+        ('characteristics.job = { kind = "category" }', "", "Characteristics, “Job”: removed."),
+        ("invented = true", 'invented = true\nsource.date_order = "day_first"', "How the export is read has changed."),
+    ],
+)
+def test_a_difference_is_put_in_words(old, new, said):
+    assert differences(STUDY, edited(old, new)) == (said,)
+
+
+def test_a_default_written_out_is_no_change():
+    assert is_same(STUDY, edited("invented = true", 'invented = true\ntitle = ""'))
+
+
+def test_a_mapping_alone_is_told_from_a_change_of_plan():
+    assert is_only_mapping(STUDY, edited("invented = true", 'invented = true\nsource.date_order = "day_first"'))
+    assert not is_only_mapping(STUDY, edited("red_below = 60", "red_below = 70"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "alike"),
+    [
+        ("red_below = 60", "red_below = 70", True),
+        ("[21, 35]", "[14, 42]", True),
+        ('column = "pain"', 'column = "pain", label = "Ache"', True),
+        ('column = "pain"', 'column = "ache"', False),
+        ('column = "pain"', 'column = "pain", range = [0, 5]', False),
+        ('"Therapy"', '"Exercise"', False),
+    ],
+)
+def test_a_later_study_shows_an_extract_only_if_it_would_have_read_it_alike(old, new, alike):
+    assert can_show(edited(old, new), STUDY) is alike
