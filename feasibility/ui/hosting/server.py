@@ -1,7 +1,9 @@
 """Starting Streamlit's server with the guards around it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
+import click
 from starlette.middleware import Middleware
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.web import cli
@@ -32,4 +34,5 @@ def run(way: mode.Mode, address: str, port: int, base_path: str | None, announce
     if base_path is not None:
         options["server.baseUrlPath"] = base_path.strip("/")
     flags = [f"--{name}={value}" for name, value in options.items()]
-    cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit", standalone_mode=False)
+    with suppress(click.Abort):  # Ctrl+C
+        cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit", standalone_mode=False)

@@ -29,7 +29,7 @@ def show() -> None:
     if rows:
         listing("Trials", ("Trial", "Your role", "Results by arm"), rows)
     else:
-        say("There is no trial yet. Create one, then add its people.")
+        say("There is no trial yet.")
     with st.container(border=True, width=560):
         st.markdown("**Create a trial**")
         _create(here)
