@@ -15,12 +15,15 @@ def half_up(values: Any) -> Any:
     return np.floor(values.round(PLACES) + 0.5)
 
 
-def numbers(frame: pd.DataFrame, column: str, limits: tuple[float, float] | None = None) -> pd.Series:
+def _within(values: np.ndarray, limits: tuple[float, float] | None) -> np.ndarray:
+    return np.where((values >= limits[0]) & (values <= limits[1]), values, np.nan) if limits else values
+
+
+def _numbers(frame: pd.DataFrame, column: str, limits: tuple[float, float] | None = None) -> np.ndarray:
     """The column as floats: missing where it is absent or out of range."""
     if column not in frame:
-        return pd.Series(np.nan, index=frame.index)
-    values = frame[column].astype(float)
-    return values.where(values.between(*limits)) if limits else values
+        return np.full(len(frame), np.nan)
+    return _within(frame[column].to_numpy(float, na_value=np.nan), limits)
 
 
 def read_items(instrument: Instrument, name: str, frame: pd.DataFrame) -> pd.DataFrame:
@@ -28,18 +31,20 @@ def read_items(instrument: Instrument, name: str, frame: pd.DataFrame) -> pd.Dat
     if instrument.inputs:
         return pd.DataFrame({column: _input(frame, column, given) for column, given in instrument.inputs.items()})
     columns = instrument.item_columns(name)
-    items = pd.DataFrame({each: numbers(frame, each, instrument.item_range(n)) for n, each in enumerate(columns, 1)})
+    values = np.full((len(frame), len(columns)), np.nan)
+    for place, column in enumerate(columns):
+        values[:, place] = _numbers(frame, column, instrument.item_range(place + 1))
     for gate, skipped in instrument.zero_skips.items():
-        for column in (columns[number - 1] for number in skipped):
-            items[column] = items[column].mask(items[column].isna() & (items[columns[gate - 1]] == 0), 0)
-    return items
+        for item in (values[:, number - 1] for number in skipped):
+            item[np.isnan(item) & (values[:, gate - 1] == 0)] = 0
+    return pd.DataFrame(values, frame.index, columns)
 
 
 def _input(frame: pd.DataFrame, column: str, given: Input) -> pd.Series:
     if given.kind == "category" and column in frame:
         return frame[column].map({level: place for place, level in enumerate(given.levels, 1)}).astype(float)
-    values = numbers(frame, column, given.range)
+    values = _numbers(frame, column, given.range)
     for other, factor in given.other_units.items():
-        converted = (numbers(frame, other) * factor).round(PLACES)
-        values = values.fillna(converted.where(converted.between(*given.range)) if given.range else converted)
-    return values
+        converted = _within((_numbers(frame, other) * factor).round(PLACES), given.range)
+        values = np.where(np.isnan(values), converted, values)
+    return pd.Series(values, frame.index)

@@ -53,27 +53,30 @@ def band_number(ends: Sequence[float | None], scores: pd.Series) -> pd.Series:
 def _combined(instrument: Instrument, whole: Instrument, given: pd.DataFrame, visit: pd.Series | None) -> pd.Series:
     """The scored items made into one figure. Any still missing take the person's own mean."""
     numbers = instrument.scored_items or tuple(range(1, given.shape[1] + 1))
-    scored = [given.columns[number - 1] for number in numbers]
+    scored = [number - 1 for number in numbers]
+    present = ~np.isnan(given.to_numpy())
+    answers = present[:, scored].sum(axis=1)
     if instrument.score == "answered":
-        return given[scored].count(axis=1).where(lambda count: count > 0)
-    enough = given[scored].count(axis=1) >= (instrument.min_answered or len(scored))
+        return pd.Series(np.where(answers > 0, answers, np.nan), given.index)
+    enough = answers >= (instrument.min_answered or len(scored))
     if whole.may_skip:
-        enough |= given.drop(columns=[given.columns[number - 1] for number in whole.may_skip]).notna().all(axis=1)
-    items = _reversed(whole, predicted(whole, given, enough, visit) if whole.missing == "regression" else given)[scored]
-    if instrument.count_above is not None:
-        items = (items > instrument.count_above).astype(float).where(items.notna())
-    count, total = items.count(axis=1), items.sum(axis=1)
+        enough |= np.delete(present, [number - 1 for number in whole.may_skip], axis=1).all(axis=1)
+    if whole.missing == "regression":
+        given = predicted(whole, given, pd.Series(enough, given.index), visit)
+    items = _reversed(whole, given.to_numpy(copy=True))[:, scored]
+    count = np.count_nonzero(~np.isnan(items), axis=1)
+    total = np.nansum(items if instrument.count_above is None else items > instrument.count_above, axis=1)
+    divisor = np.where(enough & (count > 0), count, np.nan)
     if instrument.score == "mean":
-        return (total / count).where(enough)
-    total = total.where(count == len(scored), total * len(scored) / count).where(enough)
+        return pd.Series(total / divisor, given.index)
+    total = pd.Series(np.where(divisor == len(scored), total, total * len(scored) / divisor), given.index)
     if instrument.score == "sum":
         return total
     best, worst = np.array([whole.item_range(number) for number in numbers]).sum(axis=0)
     return 100 * (worst - total) / (worst - best)
 
 
-def _reversed(instrument: Instrument, items: pd.DataFrame) -> pd.DataFrame:
-    turned = items.copy()
-    for number in instrument.reverse:
-        turned.iloc[:, number - 1] = sum(instrument.item_range(number) or ()) - items.iloc[:, number - 1]
-    return turned
+def _reversed(instrument: Instrument, items: np.ndarray) -> np.ndarray:
+    for number in set(instrument.reverse):
+        items[:, number - 1] = sum(instrument.item_range(number) or ()) - items[:, number - 1]
+    return items

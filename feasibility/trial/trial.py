@@ -1,8 +1,9 @@
 """A trial as it stood at the end of one day: who counts, who is due, and their scores."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, reduce, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from feasibility.trial.scores import answered, score
 
 ALL = "all"
 SITE = "site="
+_Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
 def days(count: int) -> np.timedelta64:
@@ -22,6 +24,19 @@ def days(count: int) -> np.timedelta64:
 
 def days_between(start: pd.Series, end: pd.Series) -> pd.Series:
     return (end - start) / days(1)
+
+
+def _remembered(method: _Method) -> _Method:
+    """A Trial never changes, so each answer is worked out once. Callers must not alter it."""
+
+    @wraps(method)
+    def remembering(trial: "Trial", *given: str) -> Any:
+        key = (method.__name__, *given)
+        if key not in trial._answers:
+            trial._answers[key] = method(trial, *given)
+        return trial._answers[key]
+
+    return cast(_Method, remembering)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +104,7 @@ class Trial:
         rows = self.tables.get(table)
         return None if rows is None else rows[rows["participant_id"].isin(self.people.index)]
 
+    @_remembered
     def first_date(self, table: str, column: str, *values: str) -> pd.Series:
         """For each person, the date of their first row that holds one of the values."""
         rows = self.tables.get(table)
@@ -145,6 +161,7 @@ class Trial:
         """The date from which each person's window for a visit is counted."""
         return self.day_zero(self.study.visits[visit].counted_from)
 
+    @_remembered
     def window(self, visit: str) -> tuple[pd.Series, pd.Series]:
         first, last = self.study.window(visit)
         return self.origin(visit) + days(first), self.origin(visit) + days(last)
@@ -161,11 +178,10 @@ class Trial:
     def attended(self, visit: str) -> np.ndarray:
         return self.at(visit)["date"].notna().to_numpy()
 
+    @_remembered
     def scores(self, form: str) -> pd.DataFrame:
         """A column for each of an outcome's visits, missing where there is no valid score."""
-        if form not in self._scores:
-            self._scores[form] = self.whole.scores(form).loc[self.people.index] if self.whole else self._scored(form)
-        return self._scores[form]
+        return self.whole.scores(form).loc[self.people.index] if self.whole else self._scored(form)
 
     def asked(self, form: str) -> np.ndarray:
         """Whom a form is for: everyone, unless it is an outcome for one subpopulation."""
@@ -181,7 +197,7 @@ class Trial:
         return replace(self, people=people, therapy=self.therapy and self.therapy.among(people.index), whole=self)
 
     @cached_property
-    def _scores(self) -> dict[str, pd.DataFrame]:
+    def _answers(self) -> dict[tuple[str, ...], Any]:
         return {}
 
     def _scored(self, form: str) -> pd.DataFrame:
@@ -204,6 +220,7 @@ class Trial:
         values = rows[form.column].astype(float) if form.column in rows else pd.Series(np.nan, rows.index)
         return values if outcome else values.where(values == 1)
 
+    @_remembered
     def items(self, form: str, visit: str) -> pd.DataFrame:
         """Which of a form's items each person answered."""
         if instrument := self.study.collected[form].instrument:
