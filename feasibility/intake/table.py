@@ -122,7 +122,8 @@ class Table:
     def _tells_allocation(self, index: int, field: str) -> bool:
         """Having sessions, or stopping them, shows who was offered the intervention."""
         stopped = self.layout.name == "exits" and self.values["kind"].get(index) in ("stopped_treatment", None)
-        return field in ARM_COLUMNS or self.layout.name == "sessions" or stopped
+        column = self.layout.columns.get(field)
+        return bool(column and column.reveals_arm) or self.layout.name == "sessions" or stopped
 
     def flag_column(self, field: str, check: str, message: str, *, error: bool = False) -> None:
         piece = next((piece for piece in self.pieces if field in piece.columns), self.pieces[0])

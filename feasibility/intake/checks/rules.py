@@ -11,7 +11,7 @@ from feasibility.intake.dates import shown
 from feasibility.intake.names import fold, listed, quoted
 from feasibility.intake.numbers import number
 from feasibility.intake.sheet import each_distinct
-from feasibility.intake.table import ARM_COLUMNS, Table, Tables
+from feasibility.intake.table import Table, Tables
 from feasibility.study.rules import Bound, Condition, Quantity, Rule
 from feasibility.study.study import Study
 
@@ -51,7 +51,8 @@ def _apply(rule: Rule, check: str, label: str, tables: Tables) -> None:
         for holds, _, _ in _tests(condition, _value(condition, table, tables), table, tables):
             applies &= holds.fillna(False).astype(bool)
     places = {place for condition in (*rule.when, *rule.require) for place in _places(condition, rule.table)}
-    reveals = any(other == "sessions" or name in ARM_COLUMNS for other, name in places)
+    read = [tables[other].layout.columns.get(name) for other, name in places if other in tables]
+    reveals = any(other == "sessions" for other, _ in places) or any(one and one.reveals_arm for one in read)
     for condition, value in [(condition, _value(condition, table, tables)) for condition in rule.require]:
         field = next((name for other, name in _places(condition, rule.table) if other == rule.table), "participant_id")
         for holds, demand, bound in _tests(condition, value, table, tables):
