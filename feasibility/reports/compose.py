@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import groupby
 
 from feasibility.errors import InputError
 from feasibility.exhibits import overview, words
@@ -15,7 +16,8 @@ from feasibility.reports.document import Item, Part, Report
 from feasibility.reports.outline import SUMMARY, TITLES, Chapter, Kind, chapters
 
 Progress = Callable[[float, str], object]  # the share done, and what is being done now
-_REMEDY = re.compile(r"(?<=\.) Add (one|it)\b.*")  # what to supply is for the trial's manager, not a report's reader
+# What to do about an empty exhibit is said to the user of a page, and would puzzle the reader of a report.
+_REMEDY = re.compile(r"(?<=\.) (Add one|Add it|Move the cut|Choose all sites)\b.*")
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,11 @@ def _papers(view: View, chosen: list[Chapter], choices: Choices, progress: Progr
     parts, counts = [], Counter[str]()
     for done, chapter in enumerate(chosen):
         progress(done / len(chosen), chapter.title)
-        items = tuple(_numbered(exhibit, chapter, counts) for exhibit in chapter.exhibits())
+        items = tuple(_numbered(exhibit, chapter, counts) for exhibit in _said_once(chapter.exhibits()))
         commentary = _paragraphs(choices.commentary.get(chapter.key, ""))
         if items or commentary:
             parts.append(Part(chapter.key, chapter.title, items, commentary))
-    terms = provenance.definitions(item.exhibit for part in parts for item in part.items)
+    terms = provenance.definitions(item.exhibit for part in parts for item in part.items if item.number)
     parts.append(_small_print("provenance", "Provenance", provenance.in_full(view)))
     return [*parts, _small_print("definitions", "Definitions", terms)] if terms else parts
 
@@ -67,6 +69,16 @@ def _chosen(view: View, choices: Choices) -> list[Chapter]:
     if choices.sections is None:
         return [one for one in offered if one.usual or choices.full or one.key in choices.commentary]
     return [one for one in offered if one.key in choices.sections]
+
+
+def _said_once(exhibits: list[Exhibit]) -> Iterator[Exhibit]:
+    """Early in a trial, exhibit after exhibit is empty for the same reason."""
+    for _, alike in groupby(exhibits, lambda one: one.paragraphs if isinstance(one, Text) else one):
+        first, *rest = alike
+        if rest and isinstance(first, Text):
+            names = "; ".join(one.title for one in (first, *rest))
+            first = replace(first, title="", paragraphs=(f"{names}. {' '.join(first.paragraphs)}",))
+        yield first
 
 
 def _numbered(exhibit: Exhibit, chapter: Chapter, counts: Counter[str]) -> Item:

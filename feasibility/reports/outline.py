@@ -26,6 +26,7 @@ _RESULTS = ("outcomes", "events", "time-to-event", "planning")
 _DETAIL = (
     "path-",
     "criteria-",
+    "forecast-figures",
     "recruitment-by-month",
     "retention-timing",
     "exits-by-stage",

@@ -79,7 +79,10 @@ def _recruited(view: View) -> str:
     elif view.site_groups and found["sites_opened"]:
         said += f", with {words.plural(found['sites_opened'], 'site')} opened"
     if not goal:
-        return f"{said}."
+        span = view.results.get("recruitment", "duration")
+        if span.get("days", 0) < 2:
+            return f"{said}."
+        return f"{said}. They joined between {words.day(span['first'])} and {words.day(span['last'])}."
     if n >= goal:
         return f"{said}. This meets the target of {words.number(goal)}."
     if not n:

@@ -15,6 +15,7 @@ _NUMBER = re.compile(r"−?(?:0|[1-9]\d*(?:,\d{3})*)(?:\.(\d+))?")
 _SIZE, _LINE = 10, 13.5  # points
 _POINTS_A_COLUMN = 5.25  # Excel's unit of width is one digit
 _WIDEST, _NARROWEST_SHEET, _PORTRAIT = 280, 460, 560
+_PROSE = 390  # LibreOffice will not shrink a lone column to fit the page
 _LONGEST_LINE = 1500  # characters; a row cannot be made tall enough for many more
 
 
@@ -24,7 +25,7 @@ def write(report: Report) -> bytes:
         book.set_properties({"title": paper.printable(report.title)})
         tables = [item.exhibit for item in report.items if isinstance(item.exhibit, Table)]
         names = {item.exhibit: _name(item) for item in report.items if item.exhibit in tables}
-        _words(_Sheet(book, "Report", report, [_PORTRAIT]), report, names)
+        _words(_Sheet(book, "Report", report, [_PROSE]), report, names)
         for item in report.items:
             if isinstance(table := item.exhibit, Table):
                 _table(_Sheet(book, names[table], report, _widths(table)), item.caption or names[table], table)

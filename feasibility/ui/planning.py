@@ -19,9 +19,13 @@ def scenario(view: View) -> Scenario | None:
             value=plan.difference,
             step=1.0,
             format="%g",
+            key="difference",
+            bind="query-params",
             help="The smallest difference that would matter to patients. The pilot's own is too uncertain to use.",
         )
-        power = st.number_input("Power (%)", 0.01, 99.99, round(plan.power * 100, 2), 5.0, "%g")
+        power = st.number_input(
+            "Power (%)", 0.01, 99.99, round(plan.power * 100, 2), 5.0, "%g", key="power", bind="query-params"
+        )
         lost = st.number_input(
             "Lost to follow-up (%)",
             0.0,
@@ -29,8 +33,10 @@ def scenario(view: View) -> Scenario | None:
             (loss or 0.0) * 100,
             5.0,
             "%.1f",
+            key="lost",
+            bind="query-params",
             help="Starts at the share of those due who have no valid score.",
         )
         can_adjust = "estimate" in view.results.get("planning", "r", plan.visit)
-        adjusted = st.toggle("Adjust for baseline", disabled=not can_adjust) and can_adjust
-    return Scenario(difference, power / 100, plan.alpha, lost / 100, adjusted) if difference else None
+        adjusted = st.toggle("Adjust for baseline", disabled=not can_adjust, key="adjust", bind="query-params")
+    return Scenario(difference, power / 100, plan.alpha, lost / 100, adjusted and can_adjust) if difference else None

@@ -71,6 +71,12 @@ def _since(view: View, usual: date) -> date:
     )
 
 
+def _fill(key: str, kept: object) -> None:
+    """Only if it differs: setting a widget would wipe out whatever is being typed into it."""
+    if st.session_state.get(key) != kept:
+        st.session_state[key] = kept
+
+
 def _editor(view: View, kind: Kind, offered: list[Chapter], draft: drafts.Draft) -> None:
     """Each change is kept as it is made, on top of whatever a colleague has kept since this page was drawn."""
 
@@ -82,7 +88,7 @@ def _editor(view: View, kind: Kind, offered: list[Chapter], draft: drafts.Draft)
 
     def commentary(section: str, label: str, longest: int) -> None:
         key = f"commentary-{kind}-{section}"
-        st.session_state[key] = draft.commentary.get(section, "")
+        _fill(key, draft.commentary.get(section, ""))
         st.text_area(label, key=key, max_chars=longest, on_change=comment, args=(section, key))
         if written := draft.other_cut(section, view.cut):
             ui.say(f"Written about the data to {words.day(written)}.", style="fz-note")
@@ -100,7 +106,7 @@ def _editor(view: View, kind: Kind, offered: list[Chapter], draft: drafts.Draft)
         for one in offered:
             left, right = st.columns([1, 2.6])
             key = f"include-{kind}-{one.key}"
-            st.session_state[key] = draft.included.get(one.key, one.usual)
+            _fill(key, draft.included.get(one.key, one.usual))
             left.checkbox(ui.plain(one.title), key=key, on_change=include, args=(one.key, key))
             said = draft.commentary.get(one.key, "")
             label = ui.plain(said[:60] + "…" * (len(said) > 60)) or "Add commentary"

@@ -105,3 +105,10 @@ def test_progress_only_goes_forward():
     assert len(shares) > 5
     assert shares == sorted(shares)
     assert 0 <= shares[0] < shares[-1] < 1
+
+
+def test_exhibits_that_are_empty_for_one_reason_give_it_once():
+    report = compose(reference().view("2024-05-20", by_arm=True), Choices("closed", sections=["differences"]))
+    said = " ".join(line for item in report.items for line in getattr(item.exhibit, "paragraphs", ()))
+    assert said.count("No difference can be estimated") == 1
+    assert "SADQ: difference in score" in said
