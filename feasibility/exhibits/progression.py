@@ -15,7 +15,7 @@ from feasibility.study.criteria import Criterion
 
 METHOD = "Progression criteria"
 GUIDE = "The criteria guide the committee's decision; they do not make it."
-_ROW = 61  # pixels
+_ROW = 55  # pixels
 
 
 def judged(view: View) -> list[tuple[Criterion, Stats]]:

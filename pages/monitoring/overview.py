@@ -5,5 +5,5 @@ from feasibility.ui.ahead import attention
 
 view = ui.current_view("Overview")
 ui.say(*overview.headline(view).paragraphs, style="fz-answer")
-ui.beside(progression.bullets(view) if view.study.criteria else None, recruitment.cumulative(view, height=185))
+ui.beside(progression.bullets(view) if view.study.criteria else None, recruitment.cumulative(view, height=168))
 attention.show(view, overview.changes(view, overview.since(view, access.current().previous_date)))

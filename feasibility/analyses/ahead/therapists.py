@@ -40,7 +40,9 @@ def caseloads(trial: Trial) -> list[Caseload]:
         attended, in_window = share_of(seen.attended, due), share_of(seen.on_time, due)
         return Caseload(name, int(own.sum()), int(given.get(name, 0)), attended, in_window, reached)
 
-    names = sorted(given.index, key=lambda name: (name == NOT_RECORDED, name.casefold()))
+    names = sorted(
+        given.index, key=lambda name: (name == NOT_RECORDED, name.rstrip("0123456789").casefold(), len(name), name)
+    )
     unseen = seen.offered & trial.kept & main.isna().to_numpy()
     found = [caseload(name, (main == name).to_numpy()) for name in names]
     return [*found, caseload(None, unseen)] if found and unseen.any() else found

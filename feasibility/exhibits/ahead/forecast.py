@@ -90,7 +90,7 @@ def ending(view: View) -> str:
     if not now.fan or (goal and not now.by_end):
         return ""
     then, day = (now.by_end, now.time_left["end"]) if now.by_end else (now.fan[-1], now.fan[-1]["day"])
-    said = f"about {words.number(then['median'])} will be randomised by {words.day(day)}"
+    said = f"about {words.number(then['median'])} will be randomised by {words.day(day)} (80% range {_between(then)})"
     of_target = (
         f"; the chance of reaching {words.number(goal)} is {chance(now.by_end['chance_of_target'])}" if goal else ""
     )

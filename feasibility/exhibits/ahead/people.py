@@ -61,7 +61,7 @@ def therapists(view: View) -> Exhibit | None:
         return None
     milestones = view.study.intervention.milestones
     shown = list(dict.fromkeys(one.milestone for one in view.study.criteria.values() if one.milestone in milestones))
-    shown = shown or list(milestones)[:1]
+    shown = shown or list(milestones)[-1:]
     rows = [
         (
             one.therapist or "No session yet",

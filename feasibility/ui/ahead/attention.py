@@ -13,7 +13,6 @@ _MOST = 3
 
 
 def show(view: View, changes: Text) -> None:
-    filters = {name: st.query_params[name] for name in ("example", "site", "cut", "closed") if name in st.query_params}
     with st.container(border=True, gap=None, key="attention"):
         st.html('<h2 class="fz-title">What needs attention</h2>')
         for rank, concern in enumerate(concerns(view)[:_MOST], 1):
@@ -22,7 +21,6 @@ def show(view: View, changes: Text) -> None:
                 st.page_link(
                     ROOT / "pages" / "monitoring" / f"{concern.page}.py",
                     label=f":primary[{SECTIONS[concern.page].title(view.study)} →]",
-                    query_params=filters,
                 )
         if not concerns(view):
             ui.say("Nothing stands out so far.")
