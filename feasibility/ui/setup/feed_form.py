@@ -22,7 +22,8 @@ from feasibility.ui.setup.feeds import Editing, constants
 from feasibility.ui.setup.parts import choose, choose_several, disclosure, text_table
 
 _CONSTANT = "\n"  # no heading starts with one, so it marks an option that is not a column
-_WIDTHS = (6, 9, 8, 2)
+_WIDTHS = (6, 9, 11)
+_PEOPLE = ("participant_id", "screening_id")
 _MOST_CODES = 30
 _MOST_VALUES = 200
 _PREVIEW = (4, 7)  # rows and columns
@@ -39,7 +40,7 @@ def draw(editing: Editing, place: int, table: TableLayout) -> None:
     )
     if sheet is None:
         return
-    for column, heading in zip(st.columns(_WIDTHS), ("The study needs", "Your column", "Its values"), strict=False):
+    for column, heading in zip(st.columns(_WIDTHS), ("The study needs", "Your column", "Its values"), strict=True):
         column.markdown(f"**{heading}**")
     with st.container(gap="xsmall"):
         for stem, group in groupby(table.columns.values(), _stem):
@@ -79,8 +80,14 @@ def _items(editing: Editing, place: int, sheet: Sheet, stem: str, items: Sequenc
             _row(editing, place, sheet, item)
 
 
+def _clipped(text: str, most: int = 40) -> str:
+    return text if len(text) <= most else f"{text[:most].rstrip()}…"
+
+
 def _wording(column: SourceColumn) -> str:
-    return f"{column.name}: {column.label[:60]}" if column.label and column.label != column.name else column.name
+    return (
+        f"{column.name}: {_clipped(column.label, 60)}" if column.label and column.label != column.name else column.name
+    )
 
 
 def _row(editing: Editing, place: int, sheet: Sheet, column: Column) -> None:
@@ -96,21 +103,20 @@ def _row(editing: Editing, place: int, sheet: Sheet, column: Column) -> None:
     theirs = feed.columns.get(column.name)
     found = sheet.find(theirs) if theirs else None
     chosen = _CONSTANT + feed.values[column.name] if column.name in feed.values else found or theirs
-    ours, choice, values, more = st.columns(_WIDTHS, vertical_alignment="center")
+    ours, choice, values = st.columns(_WIDTHS, vertical_alignment="center")
     name = f"column-{place}-{feed.table}-{column.name}"
     with ours:
         say(f"{column.label} (needed)" if column.required else column.label)
     with choice:
         choose(column.label, name, options, chosen, fill, placeholder="No column", label_visibility="collapsed")
     codes = _worth_explaining(editing, feed, column) if found else []
-    with values:
+    with values, st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if found and not _is_concealed(feed, column):
-            say(_samples(offered[found], column, codes), style="fz-note")
+            say(_samples(sheet, offered[found], column, codes), style="fz-note")
         elif theirs and not found:
             say("No longer in the export. Choose another.")
         elif not chosen and column.choices:
             say(f"Expects {words.mid_sentence(holds(column))}", style="fz-note")
-    with more:
         must = column.kind == "choice" and any(code.meaning is None and code.rows for code in codes)
         is_open = bool(codes) and disclosure("Codes", f"{name}-codes", opened=must)
     if is_open:
@@ -128,23 +134,25 @@ def _meaning_labels(column: Column) -> dict[str, str]:
     return {**({"yes": "Yes", "no": "No"} if column.kind == "yes_no" else dict(column.choices)), "": "Missing"}
 
 
-def _samples(source: SourceColumn, column: Column, codes: Sequence[Code]) -> str:
+def _samples(sheet: Sheet, source: SourceColumn, column: Column, codes: Sequence[Code]) -> str:
     """Where values are codes, each is shown with what it is read as."""
 
     def read(code: Code) -> str:
         if code.meaning is None:
-            return f"{code.label[:30]} (not understood)"
+            return f"{_clipped(code.label)} (not understood)"
         meant = _meaning_labels(column).get(code.meaning, code.meaning)
-        return meant if key(meant) == key(code.label) else f"{code.label[:30]} → {meant}"
+        return meant if key(meant) == key(code.label) else f"{_clipped(code.label)} → {meant}"
 
+    if column.name in _PEOPLE:  # the first, since the commonest are those with sessions, and so in one arm
+        return " · ".join([_clipped(text) for text in sheet.cells[source.name].unique() if text][:4])
     used = sorted((code for code in codes if code.rows), key=lambda code: code.meaning is not None)
     coded = [read(code) for code in used[:4]]
-    plain_values = [sample[:30] for sample in source.samples] if column.kind == "number" or not coded else []
+    plain_values = [_clipped(sample) for sample in source.samples] if column.kind == "number" or not coded else []
     return " · ".join(dict.fromkeys((*coded, *plain_values))) or "Empty so far"
 
 
 def _worth_explaining(editing: Editing, feed: Feed, column: Column) -> list[Code]:
-    if column.kind == "date" or column.name in ("participant_id", "screening_id"):
+    if column.kind == "date" or column.name in _PEOPLE:
         return []
     codes, given = editing.codes(feed, column.name), feed.codes.get(column.name, {})
     pressing = [code for code in codes if code.meaning is None or code.code in given]
@@ -159,7 +167,7 @@ def _meanings(editing: Editing, place: int, column: Column, codes: Sequence[Code
         for code in codes:
             named = code.label if code.label == code.code else f"{code.code}, {code.label}"
             choose(
-                f"{column.label}: {named[:50]} means",
+                f"{column.label}: {_clipped(named, 50)} means",
                 f"code-{place}-{column.name}-{code.code}",
                 _meaning_labels(column),
                 code.meaning,
@@ -204,5 +212,5 @@ def _preview(editing: Editing, place: int, table: TableLayout) -> None:
     if len(rows):
         labels = {name: dict(table.columns[name].choices) for name in names}
         first = rows.head(_PREVIEW[0]).to_dict("records")
-        cells = [[labels[name].get(row[name], str(row[name]))[:40] for name in names] for row in first]
+        cells = [[_clipped(labels[name].get(row[name], str(row[name]))) for name in names] for row in first]
         text_table([table.columns[name].label for name in names], cells)

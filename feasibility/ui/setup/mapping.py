@@ -143,7 +143,8 @@ def _table(editing: Editing, table: TableLayout) -> None:
             help="For a second file, or where each visit, session or event has columns of its own.",
         )
         removal = "Remove this part" if len(places) > 1 else "My export has no such table"
-        st.button(removal, type="tertiary", icon=":material/delete:", on_click=editing.remove, args=(place,))
+        if len(places) > 1 or table.name != "participants":
+            st.button(removal, type="tertiary", icon=":material/delete:", on_click=editing.remove, args=(place,))
 
 
 def _conventions(editing: Editing) -> None:

@@ -46,7 +46,7 @@ def _criterion(study: Form, criterion: Form) -> None:
 
     measure = criterion.get("measure")
     chosen = " ".join(filter(None, map(criterion.get, _MEASURE_KEYS))) or None
-    offered = MEASURES if chosen in (None, *MEASURES) else {**MEASURES, chosen: "As the study file says"}
+    offered = MEASURES | {chosen: MEASURES.get(chosen, "As the study file says")} if chosen else MEASURES
     criterion.text("Name", "label")
     with row():
         parts.choose("Measure", criterion.key("measure"), offered, chosen, change, placeholder="Choose")

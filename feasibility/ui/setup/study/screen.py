@@ -89,13 +89,13 @@ def _starts(work: Work) -> None:
             except InputError as refusal:
                 work.refused_file = refusal.messages
 
-    key = f"study-file-{work.outline.token}"
+    key = f"study-file-{work.outline.token}-{hash(work.refused_file)}"  # a new key closes the box
     with st.container(horizontal=True):
         st.button("Start a new study", icon=":material/add:", on_click=work.start_from, args=(None,))
         with st.popover("Start from a built-in study", key=f"built-in-{work.outline.token}"):
             for study in map(built_in, built_in_names()):
                 st.button(plain(study.name), type="tertiary", on_click=work.start_from, args=(study,))
-        with st.popover("Open a study file", key=f"open-{work.outline.token}"):
+        with st.popover("Open a study file", key=f"open-{key}"):
             st.file_uploader("Study file", key=key, on_change=read_file, max_upload_size=5, width=320)
     if work.refused_file:
         notice("That study file cannot be used, so nothing has changed.", work.refused_file)
