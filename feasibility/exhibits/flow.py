@@ -113,9 +113,10 @@ def consort(view: View) -> Exhibit:
     diagram.row([_allocation(view, group) for group in view.series])
     diagram.end_stage("Allocation")
     visits = view.study.follow_ups if "visits" in view.supplied else ()
+    always = 3 if "exits" in view.supplied else 2  # with no record of losses, a zero would be a claim
     for visit in visits:
         heading = Item(view.visit_label(visit), 0)
-        diagram.row([[heading, *_shown(view, "standing", STANDINGS, visit, group, 3)] for group in view.series])
+        diagram.row([[heading, *_shown(view, "standing", STANDINGS, visit, group, always)] for group in view.series])
     if not visits and "exits" in view.supplied:
         diagram.row([_left(view, group) for group in view.series])
     if visits or "exits" in view.supplied:
@@ -128,6 +129,8 @@ def consort(view: View) -> Exhibit:
         "Each follow-up box accounts for everyone allocated, so its percentages differ from retention, which counts "
         "only those due."
     )
+    if "exits" not in view.supplied:
+        note += " The extract has no exits table, so anyone who withdrew, died or was lost is among those who missed."
     title = "Participant flow (CONSORT diagram)"
     return view.figure("flow-consort", title, diagram.svg(), description, note if visits else "", method=METHOD)
 
@@ -149,12 +152,15 @@ def exits(view: View) -> Exhibit | None:
     return view.table("exits", title, ("Kind and reason", *columns), rows, note, method="Exits")
 
 
+def _stages(view: View) -> dict[str, str]:
+    stages = {visit: f"Before {words.mid_sentence(view.visit_label(visit))}" for visit in view.study.follow_ups}
+    return stages | {AFTER_LAST_VISIT: "After the last visit" if stages else "After randomisation"}
+
+
 @exhibit
 def exits_by_stage(view: View) -> Exhibit | None:
     if not any(row.stats["n"] for row in view.results.rows("exit_stage")):
         return None
-    stages = {visit: f"Before {words.mid_sentence(view.visit_label(visit))}" for visit in view.study.follow_ups}
-    stages[AFTER_LAST_VISIT] = "After the last visit" if stages else "After randomisation"
 
     def line(label: str, stage: str, group: str) -> tuple[str, ...]:
         return (label, *(words.count(view.results.get("exit_stage", kind, stage, group)) for kind in EXIT_KINDS))
@@ -162,8 +168,21 @@ def exits_by_stage(view: View) -> Exhibit | None:
     rows = [line("Before randomisation", BEFORE_RANDOMISATION, ALL)]
     for group in view.series:
         rows += [(group,)] if view.by_arm else []
-        rows += [line(label, stage, group) for stage, label in stages.items()]
-    early = [f"{row.level} ({row.stats['n']})" for row in view.results.rows("exit_reason", visit=BEFORE_RANDOMISATION)]
-    note = f"Reasons given before randomisation: {'; '.join(early)}." if early else ""
+        rows += [line(label, stage, group) for stage, label in _stages(view).items()]
     columns = ("Stage", *EXIT_KINDS.values())
-    return view.table("exits-by-stage", "Withdrawals and losses, by stage", columns, rows, note, method="Exits")
+    return view.table("exits-by-stage", "Withdrawals and losses, by stage", columns, rows, method="Exits")
+
+
+@exhibit
+def reasons_by_stage(view: View) -> Exhibit | None:
+    rows: list[tuple[str, ...]] = []
+    for stage, label in {BEFORE_RANDOMISATION: "Before randomisation", **_stages(view)}.items():
+        given = view.results.rows("exit_reason", visit=stage, group=ALL)
+        rows += [(label,)] if given else []
+        for row in given:
+            counts = (words.count(view.results.get("exit_reason", row.variable, stage, group)) for group in view.groups)
+            rows.append((f"{EXIT_KINDS[row.variable.partition('=')[0]]}: {row.level}", *counts))
+    if not rows:
+        return None
+    columns = ("Kind and reason", *map(group_label, view.groups))
+    return view.table("exit-reasons-by-stage", "Reasons given at each stage", columns, rows, method="Exits")

@@ -2,8 +2,8 @@
 
 from datetime import date, timedelta
 
-from feasibility.exhibits import progression, words, zones
-from feasibility.exhibits.kinds import Text
+from feasibility.exhibits import progression, retention, words, zones
+from feasibility.exhibits.kinds import Exhibit, Text
 from feasibility.exhibits.view import View, exhibit
 
 _NUMBERS = ("No", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
@@ -44,9 +44,27 @@ def criteria_sentence(view: View) -> str:
     return "Every progression criterion is green."
 
 
+def _follow_up_sentence(view: View) -> str:
+    """For a trial with no criteria: the furthest visit that anyone is due for, or else the events so far."""
+    for visit in reversed(view.study.follow_ups):
+        if (found := view.results.get("retention", "attended", visit)).get("of"):
+            return f"{view.visit_label(visit)}: {words.share(found)} of those due attended."
+    for name, event in view.study.events.items():
+        if (found := view.results.get("survival", name)).get("n"):
+            return f"{event.label}: {words.number(found['events'])} so far."
+    return ""
+
+
+def main_figure(view: View) -> Exhibit | None:
+    """The criteria, or for a trial that has none, retention."""
+    if view.study.criteria:
+        return progression.bullets(view)
+    return retention.by_visit(view) if view.results.rows("retention") else None
+
+
 @exhibit
 def headline(view: View) -> Text:
-    answer = f"{recruitment_sentence(view)} {criteria_sentence(view)}".strip()
+    answer = f"{recruitment_sentence(view)} {criteria_sentence(view) or _follow_up_sentence(view)}".strip()
     return view.text("overview-headline", "Where the trial stands", answer)
 
 

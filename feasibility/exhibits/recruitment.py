@@ -143,6 +143,7 @@ def rates(view: View) -> Exhibit | None:
         "; ".join(f"{line.label}: {line.text}" for line in lines),
         f"Lines are 95% intervals{', cut short at the edge' if end < uppers[-1] else ''}. "
         f"The dashed line is the whole trial's rate, {_RATE(overall['estimate'])} a site-month.",
+        _assumed_openings(view),
         method=METHOD,
     )
 
@@ -179,8 +180,21 @@ def by_site(view: View) -> Exhibit:
     groups = [*view.site_groups, ALL] if len(view.site_groups) != 1 else view.site_groups
     note = "UK publicly funded trials recruit a median of 0.95 people a site-month (Jacques and others, 2022)."
     return view.table(
-        "recruitment-by-site", "Recruitment by site", columns, map(line, groups), note, method=METHOD, text_columns=2
+        "recruitment-by-site",
+        "Recruitment by site",
+        columns,
+        map(line, groups),
+        _assumed_openings(view),
+        note,
+        method=METHOD,
+        text_columns=2,
     )
+
+
+def _assumed_openings(view: View) -> str:
+    if "sites" in view.supplied or any(site.opened for site in view.study.sites.values()):
+        return ""
+    return "No opening dates are given, so a site counts as open from its first patient, which overstates its rate."
 
 
 def _state(view: View, site: pd.Series) -> str:

@@ -65,7 +65,7 @@ def curves(view: View, analysis: str, name: str, axis: str, counted_from: str) -
     y, look = charts.percent_axis("estimate", axis), charts.by_series(view, "strokeDash")
     colour = {"color": look["color"]}
     row: dict[str, Any] = {"field": "y", "type": "quantitative", "scale": None}
-    heading = {"align": "right", "dx": -18}
+    heading = {"align": "right", "dx": -24}
     return chart(
         layer(bands, "area", {"opacity": 0.16}, x=x, y=y | {"field": "lower"}, y2="upper:Q", **colour),
         layer(lines, "line", {"interpolate": "step-after"}, x=x, y=y, order="order:Q", **look),
@@ -120,14 +120,14 @@ def summary(view: View, name: str) -> Exhibit:
         return (label, *(shown(view.results.get(analysis, name, visit, group)) for group in view.groups))
 
     def quartiles(found: Stats) -> str:
-        return " and ".join(words.number(found[q]) if q in found else "not reached" for q in ("q1", "q3")).capitalize()
+        return "; ".join(words.number(found[q]) if q in found else "not reached" for q in ("q1", "q3")).capitalize()
 
     rows = [
         line("People followed", "survival", lambda found: words.number(found["n"])),
         line("With the event", "survival", lambda found: words.number(found["events"])),
         ("Days to the event, by Kaplan-Meier",),
         line("Median (95% interval)", "survival", _median),
-        line("Quartiles", "survival", quartiles),
+        line("Lower and upper quartiles", "survival", quartiles),
         ("Days to the event, among those who had it",),
         line("Median (quartiles)", "time_to_event", words.median_quartiles),
         line("Range", "time_to_event", words.extremes),
@@ -170,7 +170,8 @@ def incidence(view: View, name: str) -> Exhibit | None:
 
 @exhibit
 def by_visit(view: View, name: str) -> Exhibit | None:
-    if not any(row.stats["of"] for row in view.results.rows("event_by_visit", name)):
+    by_visits = view.study.events[name].followed_until == "last_visit"  # otherwise visits say nothing about the event
+    if not (by_visits and any(row.stats["of"] for row in view.results.rows("event_by_visit", name))):
         return None
     rows = [
         (

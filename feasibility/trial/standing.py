@@ -21,7 +21,7 @@ def screening_stage(log: pd.DataFrame) -> np.ndarray:
         "ineligible": says("eligible", False),
         "declined": approached & says("consented", False),
         "undecided": approached,
-        "not_approached": says("approached", False),
+        "not_approached": says("approached", False) & (says("eligible", True) | ("eligible" not in log)),
         "to_be_approached": says("eligible", True),
     }
     return np.select(list(stages.values()), list(stages), "being_screened")
@@ -59,5 +59,6 @@ def staleness(trial: Trial) -> str | None:
         return None
     return (
         f"The last entry is dated {last.day} {last:%b %Y}, {(trial.cut - last).days} days before the cut, and windows "
-        "have closed since. Anything not yet entered counts as missed. Cut at the date of the export."
+        "have closed since. Anything not yet entered counts as missed. If the export is older than the cut, "
+        "cut at its date."
     )

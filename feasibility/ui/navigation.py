@@ -8,8 +8,8 @@ import streamlit as st
 
 from feasibility.exhibits.catalogue import SECTIONS
 from feasibility.paths import ROOT
-from feasibility.study.study import Study
 from feasibility.ui import access
+from feasibility.ui.opened import Opened
 from feasibility.ui.plain import plain
 
 _STYLE = (Path(__file__).parent / "style.css").read_text("utf-8")
@@ -31,8 +31,13 @@ MENU = {
         Entry("monitoring/overview.py", "Overview"),
         Entry("monitoring/progression.py"),
         Entry("monitoring/forecast.py"),
-        Entry("monitoring/this_week.py", "This week", "participants"),
         Entry("reports/reports.py", "Reports"),
+    ),
+    "Each week": (
+        Entry("data/upload.py", "Upload", "upload"),
+        Entry("data/mapping.py", "Map the columns", "upload", listed=False),
+        Entry("data/queries.py", "Queries", "participants"),
+        Entry("monitoring/this_week.py", "This week", "participants"),
     ),
     "Running the trial": (
         Entry("monitoring/recruitment.py"),
@@ -53,10 +58,7 @@ MENU = {
         Entry("results/models.py"),
         Entry("results/planning.py"),
     ),
-    "Data": (
-        Entry("data/upload.py", "Upload", "upload"),
-        Entry("data/mapping.py", "Map the columns", "upload", listed=False),
-        Entry("data/queries.py", "Queries", "participants"),
+    "Study and records": (
         Entry("data/study.py", "Study set-up", "upload"),
         Entry("data/history.py", "History", "history"),
         Entry("data/numbers.py", "Check the numbers", "participant_data"),
@@ -82,21 +84,21 @@ def _is_allowed(entry: Entry, rights: access.Rights) -> bool:
     return not entry.right or getattr(rights, entry.right)
 
 
-def _title(entry: Entry, study: Study | None) -> str | None:
+def _title(entry: Entry, opened: Opened | None) -> str | None:
     """None if the page has nothing to show."""
-    if study is None:
+    if opened is None:
         return entry.title if entry.right in _WITHOUT_EXTRACT or entry.address == "overview" else None
+    if entry.address == "sites" and len(opened.sites) < 2:
+        return None
     if section := SECTIONS.get(entry.address):
-        return section.title(study) if section.applies(study) else None
+        return section.title(opened.study) if section.applies(opened.study) else None
     return entry.title
 
 
 def _page(entry: Entry, title: str, *, listed: bool) -> st.Page:
-    # The title is also the browser tab's, which is not Markdown, so it is escaped only when it must be.
-    shown = title if title.replace("-", "").replace(" ", "").isalnum() else plain(title)
     return st.Page(
         ROOT / "pages" / entry.script,
-        title=shown,
+        title=plain(title),
         url_path=entry.address,
         default=entry.address == "overview",
         visibility="visible" if listed else "hidden",
@@ -111,9 +113,8 @@ def _no_menu(title: str) -> None:
 def _show_page(notices: Callable[[], None]) -> None:
     access.choose()
     opened, rights = access.opened(), access.rights()
-    study = opened.study if opened else None
     entries = {entry.address: entry for group in MENU.values() for entry in group}
-    titles = {name: _title(entry, study) if _is_allowed(entry, rights) else None for name, entry in entries.items()}
+    titles = {name: _title(entry, opened) if _is_allowed(entry, rights) else None for name, entry in entries.items()}
     menu = {
         group: [
             _page(one, titles[one.address] or "Not available", listed=one.listed and bool(titles[one.address]))

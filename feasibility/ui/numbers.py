@@ -13,7 +13,9 @@ from feasibility.analyses.trace import TRACED, people_behind
 from feasibility.csv_text import csv_file
 from feasibility.exhibits import words
 from feasibility.exhibits.view import View, group_label
+from feasibility.reports.files import CSV, file_name
 from feasibility.ui import access
+from feasibility.ui.downloads import ICON, download
 
 
 def show(view: View) -> None:
@@ -25,17 +27,13 @@ def show(view: View) -> None:
     with st.container(horizontal=True):
         _download(view, "Results table", lambda: csv_file(COLUMNS, view.results.records()))
         _download(view, "Scored data", lambda: _file(scored_data(view.trial)))
-    st.subheader("Trace a number to its rows", anchor=False)
+    st.html('<h2 class="fz-title">Trace a number to its rows</h2>')
     if row := _pick(view):
         _trace(view, row)
 
 
 def _download(view: View, label: str, make: Callable[[], bytes]) -> None:
-    parts = (view.study.name, label, view.cut.isoformat(), view.site or "", "closed" if view.by_arm else "")
-    file = f"{words.slug(*parts)}.csv"
-    st.download_button(
-        label, make, file, "text/csv", icon=":material/download:", on_click=access.record, args=("download", file)
-    )
+    download(label, make, file_name(label, view.stamp, CSV), CSV, icon=ICON)
 
 
 def _file(rows: pd.DataFrame) -> bytes:

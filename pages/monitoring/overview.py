@@ -1,9 +1,9 @@
 from feasibility import ui
-from feasibility.exhibits import overview, progression, recruitment
+from feasibility.exhibits import overview, recruitment
 from feasibility.ui import access
 from feasibility.ui.ahead import attention
 
 view = ui.current_view("Overview")
 ui.say(*overview.headline(view).paragraphs, style="fz-answer")
-ui.beside(progression.bullets(view) if view.study.criteria else None, recruitment.cumulative(view, height=168))
+ui.beside(overview.main_figure(view), recruitment.cumulative(view, height=168))
 attention.show(view, overview.changes(view, overview.since(view, access.current().previous_date)))

@@ -50,7 +50,7 @@ def test_a_result_can_be_traced_to_the_scored_rows():
 
 def test_a_cut_long_after_the_export_draws_a_warning(capsys, tmp_path):
     (tmp_path / "participants.csv").write_text("participant_id,randomisation_date\nA,2024-01-01\n")
-    assert "Cut at the date of the export" in table(capsys, "results", str(tmp_path))[1]
+    assert "If the export is older than the cut" in table(capsys, "results", str(tmp_path))[1]
 
 
 def test_dates_that_could_be_read_either_way_wait_for_an_answer(capsys, tmp_path):
