@@ -33,7 +33,7 @@ def show(view: View) -> None:
 
 
 def _download(view: View, label: str, make: Callable[[], bytes]) -> None:
-    download(label, make, file_name(label, view.stamp, CSV), CSV, icon=ICON)
+    download(label, make, file_name(words.slug(label), view.stamp, CSV), CSV, icon=ICON)
 
 
 def _file(rows: pd.DataFrame) -> bytes:
