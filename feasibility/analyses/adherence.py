@@ -26,13 +26,22 @@ class Attendance:
     offered: np.ndarray
     planned: np.ndarray  # whether each session is on offer to each person
     judged: pd.DataFrame  # whom each milestone applies to
-    day: np.ndarray  # from randomisation; missing if not attended
+    every_day: np.ndarray  # from randomisation, missing if not attended; further columns hold unplanned sessions
     due: np.ndarray  # only ever for those offered
     on_time: np.ndarray
 
     @property
+    def day(self) -> np.ndarray:
+        return self.every_day[:, : len(self.plan.windows)]
+
+    @property
     def attended(self) -> np.ndarray:
         return ~np.isnan(self.day)
+
+    @property
+    def total(self) -> np.ndarray:
+        """How many sessions each person has had, planned or not."""
+        return (~np.isnan(self.every_day)).sum(axis=1)
 
     def day_of(self, visit: str) -> np.ndarray:
         return days_between(self.trial.people["randomisation_date"], self.trial.at(visit)["date"]).to_numpy()
@@ -41,10 +50,10 @@ class Attendance:
         """Who has met it, and who counts in its denominator."""
         milestone = self.plan.milestones[name]
         if milestone.by_visit:
-            counted = self.day <= self.day_of(milestone.by_visit)[:, None]
+            counted = self.every_day <= self.day_of(milestone.by_visit)[:, None]
             among = self.offered & self.trial.attended(milestone.by_visit)
         else:
-            counted, among = self.attended, self.due[:, (milestone.due_with or 1) - 1]
+            counted, among = ~np.isnan(self.every_day), self.due[:, (milestone.due_with or 1) - 1]
         met = counted[:, [k - 1 for k in milestone.all_of]].all(axis=1) & (counted.sum(1) >= (milestone.at_least or 0))
         if milestone.any_of:
             met &= counted[:, [k - 1 for k in milestone.any_of]].any(axis=1)
@@ -57,13 +66,17 @@ def attendance(trial: Trial) -> Attendance | None:
         return None
     start, sessions, offered = trial.people["randomisation_date"], therapy.sessions, therapy.offered.to_numpy()
     who = trial.people.index.get_indexer(sessions["participant_id"])
-    day = np.full((len(start), len(plan.windows)), np.nan)
-    day[who, sessions["session"].to_numpy(int) - 1] = (sessions["date"].to_numpy() - start.to_numpy()[who]) / days(1)
+    numbers = np.union1d(np.arange(1, len(plan.windows) + 1), sessions["session"])
+    every_day = np.full((len(start), len(numbers)), np.nan)
+    every_day[who, numbers.searchsorted(sessions["session"])] = (
+        sessions["date"].to_numpy() - start.to_numpy()[who]
+    ) / days(1)
+    day = every_day[:, : len(plan.windows)]
     first, last = np.array(plan.windows).T
     planned = therapy.planned.to_numpy()[:, None] > np.arange(len(plan.windows))
     due = np.column_stack([trial.is_past(start + days(end)) for _, end in plan.windows]) & planned
     on_time = (day >= first) & (day <= last)
-    return Attendance(trial, plan, sessions, offered, planned, therapy.judged, day, due, on_time)
+    return Attendance(trial, plan, sessions, offered, planned, therapy.judged, every_day, due, on_time)
 
 
 def measures(seen: Attendance) -> dict[str, tuple[np.ndarray, np.ndarray]]:
@@ -91,7 +104,7 @@ def received(trial: Trial) -> Iterator[Row]:
     """For the flow diagram. An arm offered no sessions received its allocation by having none."""
     if (seen := attendance(trial)) is None or trial.therapy is None:
         return
-    started, switched = seen.attended.any(axis=1), trial.therapy.switched.to_numpy()
+    started, switched = seen.total > 0, trial.therapy.switched.to_numpy()
     stopped = trial.first_date("exits", "kind", "stopped_treatment", *GONE).notna().to_numpy()
     standings = {
         "data_withdrawn": ~trial.kept,
@@ -123,16 +136,16 @@ def _totals(seen: Attendance) -> Iterator[Row]:
     for k, due in enumerate(seen.due.T, 1):
         totals[f"through_{k}"] = (seen.attended[:, :k].all(axis=1), due)
         totals[f"through_{k}_in_window"] = (seen.on_time[:, :k].all(axis=1), due)
-        totals[f"at_least_{k}"] = (seen.attended.sum(axis=1) >= k, due)
+        totals[f"at_least_{k}"] = (seen.total >= k, due)
     if not set(seen.plan.arms) >= set(seen.trial.study.arms):
-        totals["contamination"] = (seen.attended.any(axis=1), ~seen.offered & seen.trial.kept)
+        totals["contamination"] = (seen.total > 0, ~seen.offered & seen.trial.kept)
     for name, (met, among) in totals.items():
         found = share_of(met, among)
         if met.ndim > 1:  # a person's sessions are not independent, so binomial limits would be too narrow
             found = {statistic: value for statistic, value in found.items() if not statistic.endswith("_95")}
         yield Row("sessions", name, "", ALL, found)
     finished = seen.offered & (seen.due == seen.planned).all(axis=1)
-    yield Row("sessions", "each_person", "", ALL, summary(seen.attended.sum(axis=1)[finished].astype(float)))
+    yield Row("sessions", "each_person", "", ALL, summary(seen.total[finished].astype(float)))
 
 
 def _delivery(seen: Attendance) -> Iterator[Row]:
@@ -151,13 +164,14 @@ def _delivery(seen: Attendance) -> Iterator[Row]:
 
 def _timing(seen: Attendance) -> Iterator[Row]:
     trial = seen.trial
-    first, last = np.fmin.reduce(seen.day, axis=1), np.fmax.reduce(seen.day, axis=1)
-    for group, inside in _groups(seen):
-        yield Row("session_timing", "randomisation_to_first", "", group, summary(first[seen.offered & inside]))
+    first, last = np.fmin.reduce(seen.every_day, axis=1), np.fmax.reduce(seen.every_day, axis=1)
+    offered = {g: inside & seen.offered for g, inside in trial.groups() if g == ALL or g in seen.plan.arms}
+    for group, among in offered.items():
+        yield Row("session_timing", "randomisation_to_first", "", group, summary(first[among]))
     if not trial.study.follow_ups or "visits" not in trial.tables:
         return
     for visit in trial.study.follow_ups:
-        before = (seen.day <= seen.day_of(visit)[:, None]).sum(axis=1).astype(float)
+        before = (seen.every_day <= seen.day_of(visit)[:, None]).sum(axis=1).astype(float)
         yield Row(
             "session_timing", "sessions_before", visit, ALL, summary(before[seen.offered & trial.attended(visit)])
         )
@@ -175,5 +189,6 @@ def _timing(seen: Attendance) -> Iterator[Row]:
             )
     final = trial.study.follow_ups[-1]
     gap = seen.day_of(final) - last
-    yield Row("session_timing", "last_to_visit", final, ALL, summary(gap[seen.offered]))
+    for group, among in offered.items():
+        yield Row("session_timing", "last_to_visit", final, group, summary(gap[among]))
     yield Row("session_timing", "last_after_visit", final, ALL, share_of(gap < 0, seen.offered & trial.attended(final)))

@@ -80,15 +80,18 @@ def exits(trial: Trial) -> Iterator[Row]:
         first = rows[rows["kind"] == kind].sort_values("date").drop_duplicates("participant_id")
         first = first.assign(reason=texts(first, "reason")).set_index("participant_id")
         left, own = trial.people.index.isin(first.index), first.reindex(trial.people.index)
-        for reason in commonest(own["reason"][left]):
-            yield from _counts(trial, ("exit_reason", f"{kind}={reason}", ""), own["reason"].to_numpy() == reason)
+        reasons, stage = own["reason"].to_numpy(), _stage(trial, own["date"])
+        for reason in commonest(reasons[left]):
+            yield from _counts(trial, ("exit_reason", f"{kind}={reason}", ""), reasons == reason)
         early = first.loc[~first.index.isin(trial.people.index), "reason"]
         for reason in commonest(early):
             yield Row("exit_reason", f"{kind}={reason}", BEFORE_RANDOMISATION, ALL, {"n": int((early == reason).sum())})
         yield Row("exit_stage", kind, BEFORE_RANDOMISATION, ALL, {"n": len(early)})
-        stage = _stage(trial, own["date"])
         for name in (*trial.study.follow_ups, AFTER_LAST_VISIT):
-            yield from _counts(trial, ("exit_stage", kind, name), left & (stage == name))
+            then = left & (stage == name)
+            yield from _counts(trial, ("exit_stage", kind, name), then)
+            for reason in commonest(reasons[then]):
+                yield from _counts(trial, ("exit_reason", f"{kind}={reason}", name), then & (reasons == reason))
 
 
 def _stage(trial: Trial, left_on: pd.Series) -> np.ndarray:

@@ -23,6 +23,7 @@ def exhibits(view: View) -> list[Exhibit | None]:
         *losses.exhibits(view),
         flow.exits(view),
         flow.exits_by_stage(view),
+        flow.reasons_by_stage(view),
     ]
 
 

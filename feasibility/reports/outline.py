@@ -30,6 +30,7 @@ _DETAIL = (
     "recruitment-by-month",
     "retention-timing",
     "exits-by-stage",
+    "exit-reasons-by-stage",
     "adherence-sessions",
     "adherence-pattern",
     "adherence-length",

@@ -103,7 +103,7 @@ def test_an_exit_explains_only_the_visits_whose_windows_had_not_closed():
     assert [results.get("standing", name, "day28")["n"] for name in ("died", "withdrew", "missed")] == [1, 0, 1]
     assert results.get("exit_stage", "died", "day28")["n"] == 1
     assert results.get("exit_stage", "withdrew", "after_last_visit")["n"] == 1
-    assert [row.variable for row in results.rows("exit_reason", group="all")] == [
+    assert [row.variable for row in results.rows("exit_reason", visit="", group="all")] == [
         "withdrew=Too busy",
         "died=Not recorded",
     ]
@@ -128,3 +128,47 @@ def test_completeness_by_item_with_reasons():
     assert counts(results.get("completeness", "drink", "baseline")) == (1, 2)
     assert [results.get("item", f"drink={day}", "baseline")["n"] for day in (1, 2)] == [2, 1]
     assert counts(results.get("item_reason", "drink=2=Could not remember", "baseline")) == (1, 2)
+
+
+def test_a_session_beyond_the_studys_last_counts_as_one_but_as_no_particular_one():
+    results = trial_from(
+        sessions="participant_id  session  date\nA  1  2024-01-02\nA  3  2024-01-20\nB  7  2024-01-20",
+        adverse_events="participant_id  date  serious\nB  2024-02-01  yes",
+    ).results()
+    assert [results.get("adherence", name)["n"] for name in ("both", "session_2")] == [1, 0]
+    assert counts(results.get("sessions", "contamination")) == (1, 1)
+    assert counts(results.get("safety", "serious", group="Therapy")) == (1, 2)
+
+
+def test_days_around_sessions_stand_under_the_arm_that_had_them():
+    results = trial_from(
+        sessions="participant_id  session  date\nA  1  2024-01-04",
+        visits="participant_id  visit  date\nA  day28  2024-01-29",
+    ).results()
+    assert results.get("session_timing", "randomisation_to_first", group="Therapy")["mean"] == 3
+    assert results.get("session_timing", "last_to_visit", "day28", "Therapy")["mean"] == 25
+
+
+def test_reasons_for_leaving_are_given_at_each_stage():
+    exits = "participant_id  date  kind  reason\nA  2024-01-05  withdrew  Moved\nB  2024-03-01  withdrew  Moved"
+    found = trial_from(exits=exits).results().rows("exit_reason", "withdrew=Moved", group="Therapy")
+    assert {row.visit: row.stats["n"] for row in found} == {"": 1, "day28": 1, "after_last_visit": 0}
+
+
+def test_a_patient_not_yet_assessed_or_approached_is_not_eligible():
+    screening = "date  eligible  approached  consented\n2024-01-01  .  no  .\n2024-01-01  yes  no  ."
+    results = trial_from(screening=screening).results()
+    assert [results.get("flow", name)["n"] for name in ("screened", "eligible")] == [2, 1]
+
+
+def test_columns_left_blank_throughout_count_as_absent():
+    results = trial_from(
+        "participant_id  site  randomisation_date  arm\nA  .  2024-01-01  Therapy",
+        screening="""
+            date        eligible  approached  consented  participant_id
+            2024-01-01  yes       .           yes        .
+            2024-01-01  yes       .           no         .
+        """,
+    ).results("2024-01-10")
+    assert counts(results.get("screening", "recruited")) == (1, 2)
+    assert results.get("recruitment", "rate")["site_months"] == pytest.approx(10 / 30.4375)

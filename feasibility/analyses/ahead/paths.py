@@ -123,7 +123,7 @@ def _milestone(trial: Trial, name: str) -> Reading | None:
     if milestone.by_visit:
         met_on = counts_from = trial.at(milestone.by_visit)["date"].to_numpy()
     else:
-        day = np.where(seen.attended, seen.day, np.inf)
+        day = np.nan_to_num(seen.every_day, nan=np.inf)
         needs = [day[:, k - 1] for k in milestone.all_of]
         needs += [day[:, [k - 1 for k in milestone.any_of]].min(axis=1)] if milestone.any_of else []
         needs += [np.sort(day)[:, milestone.at_least - 1]] if milestone.at_least else []
