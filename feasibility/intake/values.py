@@ -143,10 +143,11 @@ def _number(text: str, column: Column, marks: set[str]) -> float | Fault | None:
         if could_be_thousands(text):
             return Fault("unreadable", "could have a decimal comma or a thousands separator. Write it without a comma")
         return Fault("unreadable", "cannot be read as a number. Enter the number alone, or leave it blank")
-    if column.range and not column.range[0] <= value <= column.range[1]:
+    is_further_session = column.name == "session" and value >= 1  # it took place, so it is queried but counts
+    if column.range and not column.range[0] <= value <= column.range[1] and not is_further_session:
         check = "unknown_session" if column.name == "session" else "out_of_range"
         return Fault(check, f"is outside the range {column.range[0]:g} to {column.range[1]:g}. Correct it")
-    if column.whole and not value.is_integer():
+    if column.whole and not column.keeps_fractions and not value.is_integer():
         return Fault("out_of_range", "is not a whole number. Correct it")
     return value
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from feasibility.study.instruments import library
 from feasibility.study.study import Study
 
 Kind = Literal["id", "text", "date", "number", "yes_no", "choice", "multiple"]
@@ -27,6 +28,7 @@ class Column:
     range: tuple[float, float] | None = None  # outside it a value is set aside
     usual_range: tuple[float, float] | None = None  # outside it a value is kept, and queried
     whole: bool = False
+    keeps_fractions: bool = False  # though it should be whole, a fraction is kept, and queried
     choices: tuple[tuple[str, str], ...] = ()  # code and label: binding for a choice, spellings for text
     reveals_arm: bool = False
 
@@ -229,6 +231,7 @@ def _instrument_columns(study: Study, name: str, analysed: bool) -> Iterator[Col
             range=instrument.item_range(number),
             usual_range=instrument.usual_range,
             whole=instrument.whole_numbers and instrument.range is not None,
+            keeps_fractions=name not in library(),  # a study's own scale may well be continuous
         )
     for number, column in enumerate(instrument.reason_columns, 1):
         yield Column(column, "text", f"{stem} {number}: reason missing")

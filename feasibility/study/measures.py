@@ -62,6 +62,19 @@ class Outcome(Form, Grouped):
         return self
 
 
+class Definition(Part):
+    """How much use makes an event. Either part is enough."""
+
+    days_a_week: int | None = Field(None, ge=1, le=7)
+    amount_in_a_day: PositiveFloat | None = None  # in the units in which the days are entered
+
+    @model_validator(mode="after")
+    def _has_a_part(self) -> Self:
+        if not (self.days_a_week or self.amount_in_a_day):
+            raise ValueError("Give 'days_a_week', 'amount_in_a_day' or both.")
+        return self
+
+
 class Event(Part):
     label: str = ""
     short_label: str = ""  # for the menu
@@ -70,6 +83,7 @@ class Event(Part):
     risk_at: tuple[str, ...] = ()
     counted_from: str = "randomisation"  # day 0 of the time to the event; or a date column of participants
     diary: DiaryEvent | None = None  # found there as well as in the events table
+    definition: Definition | None = None  # only for checking the events table against the use reported at visits
 
     @model_validator(mode="after")
     def _days_need_follow_up(self) -> Self:

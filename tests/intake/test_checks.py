@@ -171,3 +171,60 @@ def test_stratum_relapse_and_implausible_drinking_in_a_whole_trial():
         ("visits", 2, "tlfb_1", "out_of_range"),
         ("visits", 3, "tlfb_1", "relapse_mismatch"),
     }
+
+
+@pytest.mark.parametrize(
+    ("table", "known", "undeclared"),
+    [
+        ("events", EVENTS + "01,fall,2025-03-02\n", "01,scan {},2025-03-02\n"),
+        ("visits", VISITS + "01,baseline,2025-01-14,1\n01,week4,2025-02-11,1\n", "01,call {},2025-03-02,\n"),
+    ],
+)
+def test_undeclared_rows_refuse_the_extract_only_if_they_may_be_the_studys_own_misnamed(table, known, undeclared):
+    others = "".join(map(undeclared.format, range(5)))
+    assert len(read(**{table: known + others}).tables[table]) == known.count("\n") - 1
+    assert "Most of the column" in str(refusal(**{table: known[: known.rindex("\n01,") + 1] + others}))
+
+
+def test_a_fraction_counts_in_a_studys_own_instrument_but_not_in_a_published_one():
+    extra = """
+        [outcomes.own]
+        instrument = "own"
+        [outcomes.published]
+        instrument = "sadq"
+        [instruments]
+        own = { items = 1, range = [0, 10] }
+    """
+    extract = read(extra, visits="participant_id,visit,date,own_1,sadq_1\n01,week4,2025-02-11,2.5,2.5")
+    assert (column(extract, "visits", "own_1"), column(extract, "visits", "sadq_1")) == ([2.5], [None])
+    assert {(q.column, q.check) for q in extract.queries if q.row} == {
+        ("own_1", "unusual_value"),
+        ("sadq_1", "out_of_range"),
+    }
+
+
+def relapse_queries(days, definition="definition = { days_a_week = 5, amount_in_a_day = 5 }", recorded=""):
+    extra = f'[outcomes.drink]\ninstrument = "tlfb_week"\ncount_zero = true\n[events.relapse]\n{definition}'
+    header = "participant_id,visit,date,mood," + ",".join(f"tlfb_{day}" for day in range(1, 8))
+    extract = read(extra, visits=f"{header}\n01,week4,2025-02-11,1,{days}", events=EVENTS + recorded)
+    return [query.message for query in extract.queries]
+
+
+def test_light_drinking_is_queried_only_where_relapse_has_no_definition():
+    assert relapse_queries("4.5,4,4,4,0,0,0") == []
+    assert "if its definition is met" in relapse_queries("4.5,4,4,4,0,0,0", definition="")[0]
+
+
+@pytest.mark.parametrize(
+    ("days", "parts"),
+    [
+        ("1,1,1,1,1,0,0", ["5 days of use in a week"]),
+        ("0,5,0,0,,,", ["5 in one day"]),
+        ("1,1,1,1,1,1,12.5", ["7 days of use in a week", "12.5 in one day"]),
+    ],
+)
+def test_an_unrecorded_relapse_is_queried_with_the_part_of_the_definition_that_was_met(days, parts):
+    (message,) = relapse_queries(days)
+    assert all(part in message for part in parts)
+    assert message.count("meets the definition") == len(parts)
+    assert relapse_queries(days, recorded="01,relapse,2025-02-11") == []

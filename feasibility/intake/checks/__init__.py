@@ -1,6 +1,6 @@
 """What can be wrong with typed tables. Each check raises its queries on the table concerned."""
 
-from feasibility.intake.checks import agreement, duplicates, order, people, plausibility, rows, rules, sites
+from feasibility.intake.checks import agreement, duplicates, order, people, plausibility, relapse, rows, rules, sites
 from feasibility.intake.table import Tables
 from feasibility.study.study import Study
 
@@ -17,6 +17,7 @@ def make_sound(tables: Tables, study: Study) -> None:
         duplicates.resolve(table)
         rows.set_aside_incomplete(table)
     people.check_allocations(tables["participants"])
+    rows.drop_unused_columns(tables, study)
 
 
 def raise_doubts(tables: Tables, study: Study) -> list[str]:
@@ -25,4 +26,5 @@ def raise_doubts(tables: Tables, study: Study) -> list[str]:
         plausibility.check(table)
     order.check(tables, study)
     agreement.check(tables, study)
+    relapse.check(tables, study)
     return rules.apply(tables, study)

@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from feasibility.intake.dates import shown
-from feasibility.intake.names import quoted, words
+from feasibility.intake.names import quoted
 from feasibility.intake.table import Table, Tables
 from feasibility.study.study import Study
 from feasibility.trial.scores import band, score
@@ -18,12 +17,12 @@ def check(tables: Tables, study: Study) -> None:
     if "screening" in tables:
         _check_screening_steps(tables["screening"])
         _check_screening_links(tables["screening"], people)
-    if "sessions" in tables and "arm" in people and study.intervention:
-        _check_sessions(tables["sessions"], people, study.intervention.arms)
+    if "sessions" in tables and study.intervention:
+        _check_session_numbers(tables["sessions"], len(study.intervention.windows))
+        if "arm" in people:
+            _check_sessions(tables["sessions"], people, study.intervention.arms)
     if "visits" in tables and "visit" in tables["visits"]:
         _check_strata(people, tables["visits"], study)
-        if "events" in tables:
-            _check_relapse(tables["events"], tables["visits"], study)
 
 
 def _answer(table: Table, field: str, wanted: bool) -> pd.Series:
@@ -79,6 +78,19 @@ def _check_screening_links(screening: Table, people: Table) -> None:
     )
 
 
+def _check_session_numbers(sessions: Table, planned: int) -> None:
+    number = sessions.values["session"]
+    sessions.flag(
+        (number > planned) & (planned > 0),
+        "session",
+        "unknown_session",
+        lambda i: (
+            f"Session {number[i]:g} is beyond the study's last, which is {planned}. It counts as a further session. "
+            "Correct the number if it is wrong."
+        ),
+    )
+
+
 def _check_sessions(sessions: Table, people: Table, arms: tuple[str, ...]) -> None:
     arm = sessions.of_person(people.by_person("arm"))
     sessions.flag(
@@ -90,7 +102,7 @@ def _check_sessions(sessions: Table, people: Table, arms: tuple[str, ...]) -> No
     )
 
 
-def _scores(visits: Table, study: Study, outcome: str) -> pd.Series:
+def scores_of(visits: Table, study: Study, outcome: str) -> pd.Series:
     form = study.outcomes[outcome]
     if form.instrument:
         return score(study, form.instrument, visits.values)
@@ -102,7 +114,7 @@ def _check_strata(people: Table, visits: Table, study: Study) -> None:
     for name, stratum in study.stratification.items():
         if not (stratum.outcome and stratum.bands and name in people):
             continue
-        by_person = _scores(visits, study, stratum.outcome).set_axis(visits.values["participant_id"])
+        by_person = scores_of(visits, study, stratum.outcome).set_axis(visits.values["participant_id"])
         scores = people.of_person(by_person[at_baseline.to_numpy()])
         entered, due = people.values[name], band(stratum.bands, scores).astype(object)
         people.flag(
@@ -112,43 +124,5 @@ def _check_strata(people: Table, visits: Table, study: Study) -> None:
             lambda i, name=name, entered=entered, scores=scores, due=due: (
                 f"{people.label(name)} is {quoted(entered[i])}, but the baseline score of {scores[i]:g} is "
                 f"{quoted(due[i])}. The stratum counts as entered; check both, and record any error as a deviation."
-            ),
-        )
-
-
-def _check_relapse(events: Table, visits: Table, study: Study) -> None:
-    """Compares a lapse (or else a relapse) with the one outcome whose zero means abstinence."""
-    marker = next((name for word in ("lapse", "relapse") for name in study.events if word in words(name)), None)
-    measures = [
-        name
-        for name, outcome in study.outcomes.items()
-        if outcome.count_zero and (outcome.instrument or outcome.column)
-    ]
-    if marker is None or len(measures) != 1 or study.events[marker].diary:  # the diary finds its own
-        return
-    event, outcome = study.events[marker].label, study.outcomes[measures[0]]
-    dates, use = visits.values["date"], _scores(visits, study, measures[0])
-    use = use.where((visits.values["visit"] != study.baseline) & dates.notna())
-    first = visits.of_person(events.values[events.values["event"] == marker].groupby("participant_id")["date"].min())
-    instrument = study.instrument(outcome.instrument) if outcome.instrument else None
-    columns = instrument.item_columns(str(outcome.instrument)) if instrument else (str(outcome.column),)
-    unrecorded = dates[(use > 0) & ~(first <= dates)].sort_values()
-    visits.flag(
-        ~visits.values["participant_id"][unrecorded.index].duplicated(),
-        columns[0],
-        "relapse_mismatch",
-        lambda i: (
-            f"{outcome.label} is {use[i]:g} {outcome.unit}".rstrip()
-            + f" at this visit, but no {quoted(event)} is recorded by then. Record it, if its definition is met."
-        ),
-    )
-    if instrument and instrument.item_name == "Day":
-        visits.flag(
-            (use == 0) & (dates - first).dt.days.between(1, len(columns)),
-            columns[0],
-            "relapse_mismatch",
-            lambda i: (
-                f"{outcome.label} is zero for the {len(columns)} days before this visit, but {quoted(event)} "
-                f"is dated {shown(first[i])}. Check both."
             ),
         )

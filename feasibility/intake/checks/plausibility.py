@@ -32,6 +32,11 @@ def _check_number(table: Table, column: Column) -> None:
             "unusual_value",
             lambda i: f"{value(i)} is outside the usual range, {low:g} to {high:g}. It counts; check it at source.",
         )
+    if column.whole and column.keeps_fractions:
+        remedy = "It counts; check it at source, or set the instrument to allow fractions."
+        table.flag(
+            values % 1 > 0, column.name, "unusual_value", lambda i: f"{value(i)} is not a whole number. {remedy}"
+        )
     if column.range is None:
         coded = values.isin(_USUAL_MISSING_CODES)
         low, high = values[~coded].min(), values[~coded].max()

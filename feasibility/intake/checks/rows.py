@@ -6,7 +6,9 @@ import re
 import pandas as pd
 
 from feasibility.intake.names import key, quoted
-from feasibility.intake.table import Table
+from feasibility.intake.table import Table, Tables
+from feasibility.study.layout import Column
+from feasibility.study.study import Study
 
 _FEW = 5  # faults that may be slips; more, in most of a column, mean that the column is wrong
 _UNDATED_IS_NEWS = {("participants", "randomisation_date"), ("visits", "date")}  # not yet randomised; not attended
@@ -40,7 +42,8 @@ def check_readable(table: Table) -> None:
     """An essential column that is mostly unreadable would leave figures that only look right."""
     for name, column in table.layout.columns.items():
         faults = [q for q in table.queries if q.field == name and q.set_aside and q.check != "future_date"]
-        if column.required and name in table and len(faults) >= _FEW and len(faults) > table.values[name].count():
+        mostly = column.required and name in table and len(faults) >= _FEW and len(faults) > table.values[name].count()
+        if mostly and not _only_undeclared(table, column):
             message = f"Most of the column {quoted(faults[0].column)} cannot be used. For example: {faults[0].message}"
             table.flag_column(name, "unusable_column", message, error=True)
     if table.layout.name == "exits":
@@ -55,6 +58,29 @@ def check_readable(table: Table) -> None:
             ),
             error=True,
         )
+
+
+def _only_undeclared(table: Table, column: Column) -> bool:
+    """An export may hold more visits or events than the study reports on. Not every event need have happened yet."""
+    found = [code in set(table.values[column.name]) for code, _ in column.choices]
+    return {"visit": all(found), "event": any(found) or not found}.get(column.name, False)
+
+
+def drop_unused_columns(tables: Tables, study: Study) -> None:
+    """A column that nobody fills in says no more than one that is absent."""
+    if not study.sites and not any("site" in table and table.values["site"].notna().any() for table in tables.values()):
+        _drop_if_blank(tables["participants"], "site")
+    if (log := tables.get("screening")) and "consented" in log and log.values["consented"].any():
+        _drop_if_blank(log, "approached")
+        _drop_if_blank(log, "participant_id")
+
+
+def _drop_if_blank(table: Table, name: str) -> None:
+    if name in table and len(table.values) and table.was_blank(name).all():
+        table.values = table.values.drop(columns=name)
+        if table.layout.columns[name].analysed:
+            message = f"{table.label(name)} is blank on every row, so the column is not used. Fill it in."
+            table.flag_column(name, "missing_column", message)
 
 
 def set_aside_misaligned(table: Table) -> None:
