@@ -85,6 +85,13 @@ def test_a_page_beyond_a_role_is_refused_at_its_own_address(address, page, settl
     for entry in {entry.right: entry for entry in beyond}.values():
         page.goto(f"{address}/{entry.address}?trial=mirage")
         expect_text(page, "does not include this page")
+    if role == "manager":
+        heard = overhear(page)
+        page.goto(f"{address}/outcomes?trial=mirage&closed=true")
+        expect_text(page, "Alcohol use")
+        settle(page)
+        assert heard
+        assert not found_in(heard, by_arm_secrets())
     if role == "administrator":
         page.goto(f"{address}/outcomes?trial=mirage&closed=true")
         expect_text(page, "shows you none of its data")

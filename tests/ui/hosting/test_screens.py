@@ -32,6 +32,7 @@ def original(tmp_path_factory):
 
 @pytest.fixture
 def store(original, tmp_path, monkeypatch):
+    monkeypatch.setattr("feasibility.ui.hosting.visit._FRESH", 120)  # the scripts below arrive without signing in
     monkeypatch.setenv("FEASIBILITY_STORE", str(shutil.copy(original, tmp_path)))
     return Store()
 
@@ -179,3 +180,29 @@ def test_a_manager_who_was_overtaken_must_look_again(store):
     assert "<td>4</td><td>5</td>" in read(app)
     assert len(extracts.listed(store, OWNER, TRIAL)) == 2
     assert audit.read(store, OWNER)[0].detail.startswith("Extract 2")
+
+
+def saving_script():
+    import streamlit as st
+
+    from feasibility.store.people import Grant, Person
+    from feasibility.ui import publishing
+    from feasibility.ui.hosting import forms, visit
+
+    visit.arrive(Person("manager@example.org", "", grants={"small-trial": Grant("manager")}))
+    with forms.explained():
+        st.info(publishing.save_study(**st.session_state["edit"]))
+
+
+def test_saving_a_study_needs_a_reason_and_says_when_it_applies(store):
+    def saved(study, reason, edited):
+        app = AppTest.from_function(saving_script, default_timeout=120)
+        app.session_state["edit"] = {"study": study, "reason": reason, "edited": edited}
+        return read(app.run())
+
+    stricter = edited("red_below = 60", "red_below = 70")
+    assert "Give a reason" in saved(stricter, " ", STUDY)
+    assert saved(stricter, "Agreed", STUDY) == "Version 2 of the study is saved."
+    renamed = edited('column = "pain"', 'column = "ache"')
+    assert "while you were working" in saved(renamed, "Renamed", STUDY)
+    assert "applies from the next upload" in saved(renamed, "Renamed", stricter)
