@@ -36,6 +36,7 @@ _CONFIG = {
 }
 
 _LINE_SAMPLE = {"symbolSize": 500}  # long enough to tell dashes apart in greyscale
+_PADDING = {"left": 2, "top": 2, "right": 2, "bottom": 2}  # Streamlit pads any side that is not named
 _KINDS = {"Q": "quantitative", "N": "nominal", "O": "ordinal"}
 
 Data = Iterable[Mapping[str, Any]]
@@ -60,7 +61,7 @@ def _channel(name: str, channel: Any) -> Any:
 def chart(*layers: Layer, height: int) -> Chart:
     """`height` is that of the plotting area; the width is whatever the page gives."""
     size = {"type": "fit-x", "contains": "padding"}
-    return alt.TopLevelLayerSpec(layer=list(layers), height=height, autosize=size, config=_CONFIG)
+    return alt.TopLevelLayerSpec(layer=list(layers), height=height, autosize=size, padding=_PADDING, config=_CONFIG)
 
 
 def wrapped(text: str, width: int, most: int = 3) -> str:

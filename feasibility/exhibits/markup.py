@@ -23,7 +23,8 @@ def notes(exhibit: Exhibit) -> str:
 
 def drawing(svg: str, description: str) -> str:
     source = base64.b64encode(svg.encode()).decode()
-    return f'<img class="fz-drawing" alt="{escape(description)}" src="data:image/svg+xml;base64,{source}">'
+    image = f'<img class="fz-drawing" alt="{escape(description)}" src="data:image/svg+xml;base64,{source}">'
+    return f'<div class="fz-scroll" tabindex="0">{image}</div>'
 
 
 def table(exhibit: Table) -> str:

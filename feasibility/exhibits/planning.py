@@ -1,6 +1,5 @@
 """Planning the definitive trial."""
 
-
 from feasibility.analyses.planning import Scenario, has_enough, planning_sd, power_curve, size
 from feasibility.analyses.progression import ENOUGH
 from feasibility.exhibits import charts, differences, words

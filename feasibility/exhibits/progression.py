@@ -15,7 +15,7 @@ from feasibility.study.criteria import Criterion
 
 METHOD = "Progression criteria"
 GUIDE = "The criteria guide the committee's decision; they do not make it."
-_ROW = 55  # pixels
+_ROW = 60  # pixels
 
 
 def judged(view: View) -> list[tuple[Criterion, Stats]]:
@@ -64,6 +64,7 @@ def _bullet(row: int, criterion: Criterion, stats: Stats) -> dict[str, Any]:
     order = ("red", "amber", "green") if criterion.higher_is_better else ("green", "amber", "red")
     look, top = ZONES[stats["zone"]], row * _ROW
     edges = (0, low / end, high / end, 1)
+    room = (edges[1], 1, 1, 1 - edges[2])
     ticks = zip(edges, (order[0].capitalize(), *zones.limits(criterion), order[2].capitalize()), strict=True)
     return {
         **places,
@@ -73,9 +74,8 @@ def _bullet(row: int, criterion: Criterion, stats: Stats) -> dict[str, Any]:
         ],
         # A zone's word gives way to a limit that is close to it.
         "ticks": [
-            {"at": at, "text": text, "y": top + 48, "align": ("left", "right", "left", "right")[i]}
+            {"at": at, "text": text, "y": top + 48, "align": ("left", "right")[i % 2], "room": room[i]}
             for i, (at, text) in enumerate(ticks)
-            if i in (1, 2) or min(abs(at - edges[1]), abs(at - edges[2])) > 0.19
         ],
         "label": criterion.label,
         "y_label": top + 9,
@@ -102,7 +102,11 @@ def bullets(view: View) -> Exhibit:
         return {"field": field, "type": "quantitative", "scale": None}
 
     edge, bold = charts.RIGHT_EDGE, {"fontWeight": "bold", "fontSize": 13, "align": "left"}
-    tick_style = {"fontSize": 11, "align": alt.ExprRef("datum.align")}
+    tick_style = {
+        "fontSize": 11,
+        "align": alt.ExprRef("datum.align"),
+        "opacity": alt.ExprRef("datum.room * width > 60 ? 1 : 0"),
+    }
     drawing = chart(
         layer(bands, "rule", {"strokeWidth": 20}, x=x("from"), x2="to:Q", y=y(), color=given("colour")),
         layer(ticks, "text", tick_style, x=x("at"), y=y(), text="text:N"),

@@ -69,7 +69,12 @@ def cumulative(view: View, height: int = 300) -> Exhibit:
         layer(
             last,
             "text",
-            {"align": "left", "dx": 7, "dy": 5 if found["n"] else -8, "fontWeight": "bold"},
+            {
+                "align": "left",
+                "dx": 7,
+                "dy": 5 if found["n"] > found.get("target", 0) / 8 else -10,
+                "fontWeight": "bold",
+            },
             x=x,
             y=y,
             text="text:N",
@@ -81,7 +86,7 @@ def cumulative(view: View, height: int = 300) -> Exhibit:
         layers.append(layer(goal, "text", {"align": "left", "dx": 4, "dy": 9}, x=alt.value(0), y=y, text="text:N"))
     else:
         title = "Recruitment over time"
-    planned = f"{words.number(found['planned'])} were planned by the cut." if "planned" in found else ""
+    planned = f"Planned by the cut: {words.number(found['planned'])}." if "planned" in found else ""
     drawing = chart(*layers, height=height)
     return view.figure("recruitment-cumulative", title, drawing, recruitment_sentence(view), planned, method=METHOD)
 

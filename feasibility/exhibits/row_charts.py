@@ -7,7 +7,7 @@ import altair as alt
 
 from feasibility.exhibits import charts
 from feasibility.exhibits.charts import INK, POOLED, Layer, chart, given, layer
-from feasibility.exhibits.kinds import Chart
+from feasibility.exhibits.kinds import Chart, Figure
 from feasibility.stats import PILOT_LEVELS, Stats
 
 _MANY = 30  # rows; more are set closer, so that they fit a page
@@ -39,6 +39,12 @@ def framed(lines: Sequence[Line], least: int = 24) -> tuple[list[dict[str, Any]]
     text = 14 * (1 + max((row["tall"] for row in data), default=0))
     is_crowded = len(data) > _MANY and least <= 24
     return data, y, sides, (text + 3 if is_crowded else max(least, text + 10)) * len(data)
+
+
+def has_rows(figure: Figure) -> bool:
+    """If so its labels need room, and it cannot be squeezed to a phone's width."""
+    layers = figure.spec["layer"] if figure.spec else ()
+    return any(one["encoding"].get("y", {}).get("field") == "row" for one in layers)
 
 
 def bars(lines: Sequence[Line], title: str) -> Chart:

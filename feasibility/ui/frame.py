@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from feasibility.exhibits import markup
+from feasibility.exhibits import markup, row_charts
 from feasibility.exhibits.kinds import Exhibit, Figure, Table, Text
 from feasibility.exhibits.methods import methods
 from feasibility.reports.files import exhibit_files, file_name
@@ -41,7 +41,8 @@ def _body(exhibit: Exhibit) -> None:
     elif isinstance(exhibit, Figure) and isinstance(exhibit.drawing, str):
         body = markup.drawing(exhibit.drawing, exhibit.description)
     elif isinstance(exhibit, Figure):
-        st.vega_lite_chart(spec=exhibit.spec, theme=None, width="stretch", alt=exhibit.description)
+        place = st.container(key=f"rows-{exhibit.key}") if row_charts.has_rows(exhibit) else st
+        place.vega_lite_chart(spec=exhibit.spec, theme=None, width="stretch", alt=exhibit.description)
     if rest := body + markup.notes(exhibit):
         st.html(rest)
 

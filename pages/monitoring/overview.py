@@ -5,5 +5,5 @@ from feasibility.ui.ahead import attention
 
 view = ui.current_view("Overview")
 ui.say(*overview.headline(view).paragraphs, style="fz-answer")
-ui.beside(overview.main_figure(view), recruitment.cumulative(view, height=168))
+ui.beside(overview.main_figure(view), recruitment.cumulative(view, height=186))
 attention.show(view, overview.changes(view, overview.since(view, access.current().previous_date)))

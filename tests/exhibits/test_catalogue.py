@@ -8,20 +8,21 @@ import pandas as pd
 import pytest
 
 from feasibility.exhibits import flow, overview
+from feasibility.exhibits.ahead.attention import concerns
 from feasibility.exhibits.catalogue import sections
 from feasibility.exhibits.kinds import Figure, Table
 from feasibility.exhibits.methods import methods
 from feasibility.trial.extract import Extract
-from tests.inline import Sample, reference, trial_from
+from tests.inline import Sample, reference, rows, trial_from
 
 
 def keeping(people=None, drop=(), empty=()):
-    tables = {name: rows for name, rows in reference().extract.tables.items() if name not in drop}
+    tables = {name: table for name, table in reference().extract.tables.items() if name not in drop}
     if people:
         kept = people(tables["participants"])["participant_id"]
         tables = {n: r[r["participant_id"].isin(kept)] if "participant_id" in r else r for n, r in tables.items()}
     return Sample(
-        Extract({name: rows[:0] if name in empty else rows for name, rows in tables.items()}), reference().study
+        Extract({name: table[:0] if name in empty else table for name, table in tables.items()}), reference().study
     )
 
 
@@ -124,3 +125,19 @@ def test_the_flow_diagram_keeps_a_long_reason_as_text():
 def test_the_overview_answers_in_two_sentences():
     (answer,) = overview.headline(reference().view("2025-10-06")).paragraphs
     assert answer.startswith("78 of 90 randomised, 12 behind plan. ")
+
+
+def test_a_site_is_called_slow_only_when_its_whole_interval_is_below_the_trials_rate():
+    def said(at_north):
+        people = rows(
+            "participant_id  site  randomisation_date", *(f"P{i}  North  2024-01-02" for i in range(at_north))
+        )
+        sites = "site  opened\nNorth  2024-01-01\nSouth  2024-01-01\nEast  2024-01-01"
+        return [
+            one.sentence
+            for one in concerns(trial_from(people, sites=sites).view("2024-01-31"))
+            if "slowly" in one.sentence
+        ]
+
+    assert said(11) == []  # with no recruits the upper limit is 3.69 people, and a third of 11 is 3.67
+    assert said(12) == ["South is recruiting slowly: 0.00 a month, against 3.93 for the average site."]

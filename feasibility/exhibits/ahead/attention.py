@@ -1,5 +1,6 @@
 """What needs attention, most pressing first, each with the page that holds its evidence."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ class Concern(NamedTuple):
 
 @exhibit
 def concerns(view: View) -> list[Concern]:
-    found = [*_criteria(view), *_recruitment(view), *_safety(view), *_sites(view)]
+    found = [*_criteria(view), *_recruitment(view), *_safety(view), *_sites(view), *_slow_site(view)]
     return sorted(found, key=lambda concern: -concern.weight)
 
 
@@ -70,3 +71,20 @@ def _sites(view: View) -> Iterator[Concern]:
         figures = f"{words.percent(row.stats['estimate'])} against {words.percent(overall)} overall"
         said = f"{group_label(row.group)} is low on {measure.label.partition(':')[0].lower()}: {figures}."
         yield Concern(2.5 if row.stats["flag"] == "low_998" else 1, said, "sites")
+
+
+def _slow_site(view: View) -> Iterator[Concern]:
+    """The slowest site, if its whole interval lies below the trial's rate and it is still open."""
+    overall, closed = view.results.get("recruitment", "rate"), view.trial.sites["closed"] <= view.trial.cut
+    still_open = [group for group in view.site_groups if not closed[group_label(group)]]
+    rows = [view.results.row("recruitment", "rate", group=group) for group in still_open]
+    slow = [
+        row
+        for row in rows
+        if overall["n"] >= ENOUGH and row.stats.get("upper_95", math.inf) < overall.get("estimate", 0)
+    ]
+    if slow:
+        row = min(slow, key=lambda row: row.stats["upper_95"])
+        rate, usual = (words.number(stats["estimate"], 2) for stats in (row.stats, overall))
+        said = f"{group_label(row.group)} is recruiting slowly: {rate} a month, against {usual} for the average site."
+        yield Concern(2.4, said, "recruitment")

@@ -110,7 +110,7 @@ def summary(view: View) -> Exhibit:
     elif not judged:
         said = f"It is too early to compare sites: none has {ENOUGH} people counted for any measure."
     else:
-        said = "No site with enough data differs from the whole trial by more than chance would explain."
+        said = "On these measures, no site with enough data differs from the whole trial by more than chance."
     return view.text(key, title, said, method=METHOD)
 
 

@@ -100,7 +100,7 @@ def chances(view: View) -> Exhibit | None:
             parts[-1] |= {"middle": reached + share / 2, "text": ZONES[zone].word if share > 0.14 else ""}
             reached += share
         said = (f"{ZONES[zone].word} {chance(stats[f'chance_{zone}'])}" for zone in ZONE_NAMES)
-        lines.append(Line(criterion.label, {}, ", ".join(said)))
+        lines.append(Line(criterion.label, {}, "\n".join(said)))
     without = _without(view)
     if not lines:
         return view.text("outlook-chances", title, *without, method=METHOD) if without else None
