@@ -31,8 +31,9 @@ def write(report: Report) -> bytes:
         "contents": bool(report.contents),
         "parts": [_part(part) for part in report.parts],
     }
+    fonts = typst.Fonts(font_paths=[paper.FONTS])
     given = {"report": json.dumps(_printable(data))}
-    return typst.compile(_TEMPLATE.read_bytes(), root=paper.FONTS, font_paths=[str(paper.FONTS)], sys_inputs=given)
+    return typst.compile(_TEMPLATE.read_bytes(), root=paper.FONTS, font_paths=fonts, sys_inputs=given)
 
 
 def _printable(data: Any) -> Any:

@@ -14,6 +14,7 @@ from feasibility.ui.frame import say, show
 from feasibility.ui.opened import Opened
 from feasibility.ui.plain import plain
 
+_FILTERS = ("site", "cut", "closed")
 _EVERY_SITE = ""
 _MARK_EACH_SHEET = (
     '<style>@page { @top-center { content: "CONFIDENTIAL: by arm"; font: bold 9pt sans-serif; } }</style>'
@@ -28,10 +29,12 @@ def heading(title: str) -> None:
 def current_view(title: str, *, closable: bool = True) -> View:
     """Draw the heading with its controls, and give the view that they ask for."""
     opened = access.current()
+    _carry_filters_to(title)
     _forget_other_extracts_filters(opened)
     with st.container(horizontal=True, vertical_alignment="bottom", key="toolbar"):
         heading(title)
         site, cut, by_arm = _site(opened), _cut(opened), closable and _closed(opened)
+    st.session_state["filters"] = (title, {key: st.session_state[key] for key in _FILTERS if key in st.session_state})
     view = opened.view(cut, by_arm=by_arm, site=site)
     if by_arm:
         interim = "" if view.trial.locked else " The database is not locked, so they are interim."
@@ -69,6 +72,14 @@ def mention_queries(count: int) -> None:
 @exhibit
 def _staleness(view: View) -> str | None:
     return staleness(view.trial)
+
+
+def _carry_filters_to(title: str) -> None:
+    """Each page's widgets are its own to Streamlit, which would start them afresh."""
+    left, filters = st.session_state.get("filters", (title, {}))
+    st.session_state.update(
+        {key: kept for key, kept in filters.items() if left != title or key not in st.session_state}
+    )
 
 
 def _forget_other_extracts_filters(opened: Opened) -> None:

@@ -1,0 +1,112 @@
+"""Downloads, the reports page and printing, in a browser."""
+
+import re
+from datetime import date
+
+import pytest
+from playwright.sync_api import expect
+
+from feasibility.reports import files
+from feasibility.reports.document import CONFIDENTIAL
+from feasibility.store import audit, extracts, trials
+from feasibility.store.database import Store
+from feasibility.store.people import OWNER
+from tests.browser.hosted import SERVE, button, expect_text, new_store, open_page, overhear, sign_in
+from tests.reports.awkward import TYPED, awkward_trial
+from tests.reports.reading import pdf_pages, svg_text, text_of
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    return new_store(tmp_path_factory.mktemp("store"))
+
+
+@pytest.fixture(scope="module")
+def address(serving, store, browser):
+    with serving(*SERVE, FEASIBILITY_STORE=str(store.place)) as address:
+        yield address
+
+
+def downloaded(page, label, within=None):
+    with page.expect_download() as arriving:
+        (within or page).get_by_role("button", name=re.compile(label)).click()
+    return arriving.value.suggested_filename, arriving.value.path().read_bytes()
+
+
+def comment(page, text):
+    page.get_by_text("Add commentary").first.click()
+    page.get_by_label("Commentary on summary").fill(text)
+    page.get_by_label("Commentary on summary").blur()
+    expect(page.locator("summary").first).to_contain_text(text)
+
+
+def made(page, name):
+    page.get_by_text("HTML", exact=True).click()
+    button(page, f"Make the {name}").click()
+    return text_of(downloaded(page, f"Download the {name} .HTML")[1], files.HTML)
+
+
+def test_one_click_downloads_an_exhibit_as_filtered_and_is_audited(address, store, page, settle):
+    sign_in(page, f"{address}/retention?cut=2025-01-20&site=Northgate", "viewer")
+    settle(page)
+    name, svg = downloaded(page, "SVG", page.locator(".st-key-exhibit-retention-by-visit"))
+    assert "Retention at each follow-up MIRAGE · Data to 20 Jan 2025 · Northgate only" in svg_text(svg)
+    _, word = downloaded(page, "Word", page.locator(".st-key-exhibit-exits"))
+    assert "Northgate only" in text_of(word, files.WORD)
+    assert any(name in entry.detail for entry in audit.read(store, OWNER))
+
+
+def test_commentary_is_kept_and_the_closed_reports_stays_closed(address, new_page, settle):
+    author = sign_in(new_page(), f"{address}/reports?report=Closed+report&cut=2024-05-20", "statistician")
+    comment(author, "One arm is ahead")
+    closed = made(author, "closed report")
+    assert CONFIDENTIAL in closed
+    assert "One arm is ahead" in closed
+    author.get_by_text("Open report", exact=True).click()
+    expect(button(author, "Make the open report")).to_be_visible()
+    settle(author)
+    comment(author, "Sites opened ![x](y) late")
+    author.get_by_test_id("stCheckbox").filter(has_text="Baseline").click()
+    settle(author)
+
+    reader = new_page()
+    heard = overhear(reader)
+    sign_in(reader, f"{address}/reports?report=Closed+report&cut=2024-06-03", "viewer")
+    expect_text(reader, "Check the commentary written about another cut")
+    expect(reader.get_by_text("Closed report")).to_have_count(0)
+    text = made(reader, "open report")
+    assert "Sites opened ![x](y) late" in text
+    assert "Baseline characteristics" not in text
+    assert "One arm is ahead" not in text
+    assert b"One arm is ahead" not in b"".join(heard)
+
+
+def test_a_printed_page_has_all_its_exhibits_and_no_controls(address, page, settle):
+    sign_in(page, f"{address}/retention?closed=true", "statistician")
+    expect_text(page, "Withdrawals and losses, by stage")
+    settle(page)
+    titles = page.locator("h2.fz-title").all_inner_texts()
+    sheets = pdf_pages(page.pdf(format="A4"))
+    assert len(sheets) > 1
+    assert all(CONFIDENTIAL.split(":")[0] in sheet for sheet in sheets)
+    printed = " ".join(sheets).replace("ﬁ", "fi")
+    assert all(title in printed for title in titles)
+    assert not [control for control in ("Sign out", "Cut date", "PNG", "Method") if control in printed]
+
+
+def test_sites_and_reasons_come_out_as_typed_on_every_page(serving, page, settle, tmp_path):
+    store, sample = Store(tmp_path), awkward_trial()
+    trial = trials.create(store, OWNER, sample.study)
+    seen = trials.listed(store, OWNER)[0].revision
+    extracts.publish(store, OWNER, trial, sample.extract, sample.study, date(2024, 2, 20), seen=seen)
+    shown = {}
+    with serving("feasibility", "serve", "--port", "{port}", FEASIBILITY_STORE=str(tmp_path)) as address:
+        page.goto(address)
+        settle(page)
+        for name in page.get_by_test_id("stSidebarNavLink").all_inner_texts():
+            open_page(page, name)
+            settle(page)
+            main = page.get_by_test_id("stMain")
+            assert not main.locator('img[src="y"], b:text("p <0.05"), [data-testid=stException]').count(), name
+            shown[name] = main.inner_text()
+    assert all(typed in shown["Recruitment"] and f"Said {typed}" in shown["Retention"] for typed in TYPED)
