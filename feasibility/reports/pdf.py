@@ -33,7 +33,7 @@ def write(report: Report) -> bytes:
     }
     fonts = typst.Fonts(font_paths=[paper.FONTS])
     given = {"report": json.dumps(_printable(data))}
-    return typst.compile(_TEMPLATE.read_bytes(), root=paper.FONTS, font_paths=fonts, sys_inputs=given)
+    return typst.compile(_TEMPLATE.read_bytes(), font_paths=fonts, sys_inputs=given)
 
 
 def _printable(data: Any) -> Any:

@@ -81,7 +81,7 @@ def _band(whole: Picture, top: float, height: float) -> Picture:
 
 
 def _chart(spec: dict[str, Any]) -> str:
-    sized = spec | {"width": _CHART_WIDTH, "background": "white"}
+    sized = spec | {"width": _CHART_WIDTH, "padding": 4, "background": "white"}
     return _converter().vegalite_to_svg(sized, allowed_base_urls=[])
 
 
