@@ -15,7 +15,7 @@ from feasibility.trial.extract import Extract
 
 _KIND = "withdrew_all_data"
 _KEPT_COLUMNS = {
-    "participants": ("site", "consent_date", "randomisation_date", "arm"),
+    "participants": ("site", "consent_date", "randomisation_date", "arm", "arm_received"),
     "visits": ("visit", "date"),
     "sessions": ("session", "date"),
     "exits": ("date", "kind"),
@@ -58,9 +58,16 @@ def _without(table: pd.DataFrame, name: str, study: Study, people: Collection[st
         kept = theirs if name in _KEPT_COLUMNS else theirs.iloc[:0]
     table = table[~table.index.isin(theirs.index.difference(kept.index))].copy()
     blanked = table["participant_id"].isin(people)
-    for column in table.columns.difference(["participant_id", *_KEPT_COLUMNS.get(name, ())]):
+    lasting = _design_columns(study) if name == "participants" else ()
+    for column in table.columns.difference(["participant_id", *_KEPT_COLUMNS.get(name, ()), *lasting]):
         table.loc[blanked, column] = None
     return table
+
+
+def _design_columns(study: Study) -> set[str]:
+    """The dates that windows count from, and the strata, bar any that the study also reports as a characteristic."""
+    starts = {visit.counted_from for visit in study.visits.values() if visit.counted_from}
+    return starts | (set(study.strata) - set(study.characteristics))
 
 
 def _with_exits(exits: pd.DataFrame | None, withdrawn: Mapping[str, date]) -> pd.DataFrame:

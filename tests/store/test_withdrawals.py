@@ -1,17 +1,15 @@
-from datetime import date
-from pathlib import Path
-
 import pandas as pd
 import pytest
 import sqlalchemy as sa
 
 from feasibility.analyses.results import Results
 from feasibility.errors import InputError
-from feasibility.intake.files import files_at
+from feasibility.intake.files import InputFile
 from feasibility.intake.read import read_extract
+from feasibility.simulate.invent import invent
 from feasibility.store import extracts, packing, redaction, schema, withdrawals
 from feasibility.store.people import OWNER
-from feasibility.study.files import built_in
+from feasibility.study.files import built_in, built_in_names
 from feasibility.trial.cut import trial_at
 from tests.store.samples import CUT, STUDY, assert_same, publish, sample, table
 
@@ -95,18 +93,19 @@ def test_only_someone_who_withdrew_can_be_erased(store, trial):
         withdrawals.erase(store, OWNER, trial, "B")
 
 
-@pytest.mark.parametrize("cut", [date(2024, 9, 2), date(2025, 10, 6)])
-def test_erasing_changes_no_result_but_the_reasons_for_leaving(cut):
-    study = built_in("mirage")
-    whole = read_extract(files_at([Path(__file__).parents[1] / "data/mirage/extract"]), study)
-    leavers = whole.tables["participants"]["participant_id"].iloc[:12]
+@pytest.mark.parametrize("name", built_in_names())
+def test_erasing_changes_no_result_but_the_reasons_for_leaving(name):
+    invented = invent(built_in(name), 40)
+    study, cut = invented.study.model_copy(update={"models": {}}), invented.export_date
+    whole = read_extract([InputFile(*file) for file in invented.files.items()], study)
+    leavers = whole.tables["participants"]["participant_id"].iloc[::4]
     exits = table(participant_id=leavers.tolist(), date="2025-10-01", kind="withdrew_all_data", reason=None)
     whole.tables["exits"] = pd.concat([whole.tables["exits"], exits], ignore_index=True)
     erased = redaction.redact(whole, study, redaction.withdrawn_in(whole, cut))
 
     def results(extract):
         records = Results(trial_at(extract, study, cut, by_arm=True)).records()
-        return {record[:5]: record[5] for record in records if record[0] != "exit_reason"}
+        return {record[:5]: record[5] for record in records if not record[0].endswith("_reason")}
 
     assert len(erased.tables["visits"]) < len(whole.tables["visits"])
     assert results(erased) == results(whole)

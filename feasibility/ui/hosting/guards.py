@@ -9,6 +9,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ClientState_pb2 import ClientState
 
 from feasibility.errors import InputError
 from feasibility.ui.hosting import mode
@@ -81,7 +82,7 @@ class LiveSockets:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "websocket" or not await is_signed_in(connection := HTTPConnection(scope)):
             return await self.app(scope, receive, send)
-        last_run, has_form = BackMsg(rerun_script={}), False
+        last_run, has_form = BackMsg(rerun_script=ClientState()), False
 
         async def checked() -> Message:
             nonlocal last_run, has_form
