@@ -13,9 +13,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from feasibility.exhibits import markup, words
 from feasibility.exhibits.kinds import Table
+from feasibility.reports.files import Format
 from feasibility.study.layout import TableLayout
 from feasibility.study.rules import checked_layout
 from feasibility.study.study import Study
+from feasibility.ui.downloads import ICON, download
 from feasibility.ui.plain import plain
 
 _MOST_PROBLEMS = 12
@@ -24,12 +26,6 @@ _ACTION_BAR = (
     "div:has(> .st-key-action-bar) { position: sticky; bottom: 0; z-index: 10; padding: 0.6rem; border-radius: 0.5rem;"
     " background: #8a919c33; backdrop-filter: blur(24px); }"
 )
-_TYPES = {
-    "csv": "text/csv",
-    "toml": "application/toml",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "zip": "application/zip",
-}
 
 
 def subheading(title: str) -> None:
@@ -55,10 +51,6 @@ def text_table(columns: Sequence[str], rows: Iterable[Sequence[str]], text_colum
     st.html(markup.table(table))
 
 
-def file_name(*parts: str, suffix: str) -> str:
-    return f"{words.slug(*parts)}.{suffix}"
-
-
 def zipped(files: Mapping[str, bytes]) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -67,16 +59,8 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     return content.getvalue()
 
 
-def download(label: str, name: str, content: Callable[[], bytes], record: Callable[[], None] = lambda: None) -> None:
-    """The content is made, and `record` called, only when it is asked for."""
-
-    def make() -> bytes:
-        record()
-        return content()
-
-    st.download_button(
-        label, make, name, _TYPES[name.rpartition(".")[2]], icon=":material/download:", on_click="ignore"
-    )
+def offer_file(label: str, make: Callable[[], bytes], form: Format, *name: str) -> None:
+    download(label, make, f"{words.slug(*name)}{form.suffix}", form, icon=ICON)
 
 
 def disclosure(label: str, key: str, *, opened: bool = False) -> bool:

@@ -7,13 +7,14 @@ import streamlit as st
 
 from feasibility.exhibits import words
 from feasibility.intake.checks.titles import title
+from feasibility.reports.files import CSV, ZIP
 from feasibility.study.rules import checked_layout
 from feasibility.trial.extract import Query
 from feasibility.ui import access
 from feasibility.ui.frame import say
 from feasibility.ui.opened import Opened
 from feasibility.ui.setup import query_lists
-from feasibility.ui.setup.parts import download, file_name
+from feasibility.ui.setup.parts import offer_file
 from feasibility.ui.setup.query_lists import site_of
 
 
@@ -87,10 +88,8 @@ def _one_of(name: str, counts: Counter[str]) -> str | None:
 def _downloads(opened: Opened, queries: Sequence[Query], unblinded: bool) -> None:
     sites = sorted(set(map(site_of, queries)))
     stem = (opened.study.name, "unblinded queries" if unblinded else "queries", str(opened.export_date))
-    note = access.recorder("download", f"{' '.join(stem)}; {words.listed(sites)}")
     with st.container(horizontal=True):
-        name = file_name(*stem, *(sites if len(sites) == 1 else ()), suffix="csv")
-        download(f"This list ({len(queries)})", name, lambda: query_lists.as_csv(queries), note)
+        only_site = sites if len(sites) == 1 else ()
+        offer_file(f"This list ({len(queries)})", lambda: query_lists.as_csv(queries), CSV, *stem, *only_site)
         if len(sites) > 1:
-            name = file_name(*stem, suffix="zip")
-            download("A file for each site", name, lambda: query_lists.by_site(queries, stem), note)
+            offer_file("A file for each site", lambda: query_lists.by_site(queries, stem), ZIP, *stem)

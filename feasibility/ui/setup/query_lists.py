@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 import streamlit as st
 
 from feasibility.csv_text import csv_file
+from feasibility.exhibits import words
 from feasibility.intake.checks.titles import title
 from feasibility.trial.extract import Query
-from feasibility.ui.setup.parts import file_name, text_table, zipped
+from feasibility.ui.setup.parts import text_table, zipped
 
 _A_PAGE = 50
 HEADINGS = ("Site", "Participant", "Kind", "What is wrong, and what to do", "File", "Row", "Column", "Set aside")
@@ -37,7 +38,7 @@ def by_site(queries: Sequence[Query], stem: Sequence[str]) -> bytes:
     sites = sorted(set(map(site_of, queries)))
     return zipped(
         {
-            file_name(str(number), site, *stem, suffix="csv"): as_csv(q for q in queries if site_of(q) == site)
+            f"{words.slug(str(number), site, *stem)}.csv": as_csv(q for q in queries if site_of(q) == site)
             for number, site in enumerate(sites, 1)
         }
     )

@@ -8,6 +8,7 @@ from feasibility.intake.feeds import plain_feeds
 from feasibility.intake.names import listed
 from feasibility.intake.read import AmbiguousDates, ExtractRefused, NeedsMapping
 from feasibility.intake.review import changes, still_missing, with_mapping
+from feasibility.reports.files import CSV
 from feasibility.study.rules import checked_layout
 from feasibility.trial.cut import trial_at
 from feasibility.trial.extract import Extract
@@ -16,7 +17,7 @@ from feasibility.ui import publishing
 from feasibility.ui.frame import say
 from feasibility.ui.setup import query_lists, session
 from feasibility.ui.setup.draft import AMONG_FILES, Draft
-from feasibility.ui.setup.parts import disclosure, download, notice, subheading, tables_of
+from feasibility.ui.setup.parts import disclosure, notice, offer_file, subheading, tables_of
 
 REFUSED = "This upload was refused, and the dashboard has not changed."
 DATE_ORDERS = {"day_first": "Day first: 03/04/2025 is 3 April", "month_first": "Month first: 03/04/2025 is 4 March"}
@@ -82,7 +83,7 @@ def _refused(refusal: ExtractRefused) -> None:
     with st.container(horizontal=True):
         _mapping_button("Check the mapping", primary=any(query.check == "unknown_arm" for query in errors))
         if len(errors) > len(refusal.messages):
-            download("Every fault", "faults.csv", lambda: query_lists.as_csv(errors))
+            offer_file("Every fault", lambda: query_lists.as_csv(errors), CSV, "faults")
 
 
 def _ready(draft: Draft, extract: Extract) -> None:

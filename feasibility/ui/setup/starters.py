@@ -3,10 +3,11 @@
 import streamlit as st
 
 from feasibility.intake.blanks import blank_workbook, redcap_dictionary
+from feasibility.reports.files import CSV, EXCEL, ZIP
 from feasibility.simulate.invent import invent
 from feasibility.study.study import Study
 from feasibility.ui.frame import say
-from feasibility.ui.setup.parts import download, file_name, zipped
+from feasibility.ui.setup.parts import offer_file, zipped
 
 
 def invented_example(study: Study) -> bytes:
@@ -21,10 +22,6 @@ def offer(study: Study) -> None:
         "participants to repeat."
     )
     with st.container(horizontal=True):
-        download("Blank workbook", file_name(study.name, "template", suffix="xlsx"), lambda: blank_workbook(study))
-        download(
-            "REDCap data dictionary",
-            file_name(study.name, "data dictionary", suffix="csv"),
-            lambda: redcap_dictionary(study),
-        )
-        download("Invented example", file_name(study.name, "invented", suffix="zip"), lambda: invented_example(study))
+        offer_file("Blank workbook", lambda: blank_workbook(study), EXCEL, study.name, "template")
+        offer_file("REDCap data dictionary", lambda: redcap_dictionary(study), CSV, study.name, "data dictionary")
+        offer_file("Invented example", lambda: invented_example(study), ZIP, study.name, "invented")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from feasibility.errors import InputError
+from feasibility.reports.files import Format
 from feasibility.study.amendments import differences, is_same
 from feasibility.study.files import built_in, built_in_names, parse_study, study_text
 from feasibility.study.study import Study
@@ -13,12 +14,13 @@ from feasibility.ui.frame import say
 from feasibility.ui.plain import plain
 from feasibility.ui.setup import session
 from feasibility.ui.setup.draft import SET_UP, Draft
-from feasibility.ui.setup.parts import action_bar, download, file_name, notice
+from feasibility.ui.setup.parts import action_bar, notice, offer_file
 from feasibility.ui.setup.study import decisions, design, measures
 from feasibility.ui.setup.study.form import Form
 from feasibility.ui.setup.study.outline import Outline
 from feasibility.ui.setup.study.problems import problems
 
+_STUDY_FILE = Format("Study file", ".toml", "application/toml")
 _TABS = {
     "Trial": design.trial,
     "Recruitment": design.recruitment,
@@ -112,9 +114,7 @@ def _actions(draft: Draft, work: Work, study: Study | None) -> None:
     elif st.button("Review and save", type="primary", disabled=not study or is_same(study, access.study())) and study:
         _review(study, access.study())
     if study:
-        download(
-            "Download the study file", file_name(study.name, "study", suffix="toml"), lambda: study_text(study).encode()
-        )
+        offer_file("Download the study file", lambda: study_text(study).encode(), _STUDY_FILE, study.name, "study")
     if is_changed:
         st.button("Undo all changes", type="tertiary", on_click=work.start_from, args=(work.began_with,))
 
