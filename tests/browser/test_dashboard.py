@@ -39,7 +39,7 @@ def test_every_page_is_accessible_fits_and_calls_no_other_host(new_page, demonst
         faults += [(path, one["id"], one["nodes"][0]["html"][:150]) for one in found if one["id"] not in STREAMLITS]
         assert not page.get_by_test_id("stException").count(), path
         assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth - main.clientWidth") <= 0, path
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))
     assert hosts <= {"127.0.0.1", None}
 
 

@@ -136,7 +136,7 @@ def test_a_site_is_called_slow_only_when_its_whole_interval_is_below_the_trials_
         return [
             one.sentence
             for one in concerns(trial_from(people, sites=sites).view("2024-01-31"))
-            if "slowly" in one.sentence
+            if "is recruiting slowly" in one.sentence
         ]
 
     assert said(11) == []  # with no recruits the upper limit is 3.69 people, and a third of 11 is 3.67
