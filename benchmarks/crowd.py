@@ -34,7 +34,8 @@ def visit(address: str, pages: tuple[str, ...], query: str = "") -> list[tuple[f
         address.replace("http", "ws") + "/_stcore/stream", max_size=None, proxy=None, open_timeout=60
     ) as socket:
         for page in pages:
-            start, received, asking = time.perf_counter(), [], BackMsg()
+            received: list[ForwardMsg] = []
+            start, asking = time.perf_counter(), BackMsg()
             asking.rerun_script.page_name, asking.rerun_script.query_string = page, query
             socket.send(asking.SerializeToString())
             while not received or not received[-1].HasField("script_finished"):

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
-from playwright.sync_api import Page
+from playwright.sync_api import FilePayload, Page
 
 from benchmarks.crowd import visit
 from benchmarks.measure import Measure
@@ -43,7 +43,7 @@ def _open(page: Page, name: str, text: str) -> float:
 def _upload(page: Page, folder: Path) -> float:
     """Reading, then confirming, less the time that a person takes in between."""
     _open(page, "Upload", "Export files")
-    files = [
+    files: list[FilePayload] = [
         {"name": f"{path.stem} {EXPORT_DATE}{path.suffix}", "mimeType": "text/plain", "buffer": path.read_bytes()}
         for path in folder.iterdir()
     ]
@@ -60,7 +60,9 @@ def _move_cut(page: Page, day: date) -> float:
 
 
 def measures(folder: Path, yardstick: float) -> Iterator[Measure]:
-    uploads, cuts, first, again = [], [], [], []
+    uploads, cuts = [], []
+    first: list[list[float]] = []
+    again: list[list[float]] = []
     with server(*DEMONSTRATION) as (address, _), chromium() as browser:
         context = browser.new_context(viewport={"width": 1366, "height": 768})
         for _ in range(REPEATS + 1):  # the first round loads the libraries and the browser's cache, and is left out

@@ -34,7 +34,8 @@ def table(exhibit: Table) -> str:
 
     def row(cells: tuple[str, ...]) -> str:
         if len(cells) == 1 < len(exhibit.columns):
-            return f'<tr class="fz-group"><th colspan="{len(exhibit.columns)}" scope="rowgroup">{escape(cells[0])}</th></tr>'
+            across = f' colspan="{len(exhibit.columns)}" scope="rowgroup"'
+            return f'<tr class="fz-group">{cell(-1, cells[0], "th", across)}</tr>'
         first = cell(0, cells[0], "th", ' scope="row"') if cells[0] else "<td></td>"
         return f"<tr>{first}{''.join(cell(i, text, 'td') for i, text in enumerate(cells[1:], 1))}</tr>"
 
@@ -42,6 +43,7 @@ def table(exhibit: Table) -> str:
         cell(i, name, "th", ' scope="col"') if name else "<td></td>" for i, name in enumerate(exhibit.columns)
     )
     return (
-        f'<div class="fz-scroll" tabindex="0" role="group" aria-label="{escape(exhibit.title)}"><table class="fz-table">'
+        f'<div class="fz-scroll" tabindex="0" role="group" aria-label="{escape(exhibit.title)}">'
+        '<table class="fz-table">'
         f"<thead><tr>{head}</tr></thead><tbody>{''.join(map(row, exhibit.rows))}</tbody></table></div>"
     )

@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from feasibility.exhibits import progression, retention, words, zones
+from feasibility.exhibits import progression, retention, words
 from feasibility.exhibits.kinds import Exhibit, Text
 from feasibility.exhibits.view import View, exhibit
 
@@ -88,7 +88,7 @@ def changes(view: View, since: date) -> Text:
     if "adverse_events" in view.supplied:
         counts.append(words.plural(more("safety", "serious", "events"), "serious adverse event"))
     moved = [
-        f"{criterion.label}: from {zones.zone_text(then).lower()} to {zones.zone_text(now).lower()}."
+        f"{criterion.label}: from {then['zone']} to {now['zone']}{' (too early)' * ('provisional' in now)}."
         for (criterion, now), (_, then) in zip(progression.judged(view), progression.judged(before), strict=True)
         if now["zone"] != then["zone"]
     ]

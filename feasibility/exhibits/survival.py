@@ -20,13 +20,17 @@ def exhibits(view: View) -> list[Exhibit | None]:
     for name, event in view.study.events.items():
         if not event.followed_until:
             continue
-        if (found := view.results.get("survival", name)).get("n"):
+        found, steps = view.results.get("survival", name), view.results.rows("survival_curve", name)
+        if found.get("events") or any(row.visit != "0" for row in steps):
             shown += [make(view, name) for make in (kaplan_meier, summary, incidence, by_visit)]
         else:
             lacking = "The participants table lacks the date to which each person was followed. Add it."
-            shown.append(
-                view.text(f"survival-{name}", event.label, "Nobody is being followed yet." if found else lacking)
+            said = (
+                ("There is no curve yet, as nobody has been followed up.", _waiting(view, name))
+                if found
+                else (lacking,)
             )
+            shown.append(view.text(f"survival-{name}", event.label, *said, method=METHOD))
     return shown
 
 
@@ -135,7 +139,14 @@ def summary(view: View, name: str) -> Exhibit:
     days = [str(day) for day in view.study.events[name].report_days if day]
     rows += [("Still free of the event (95% interval), and number at risk",)] if days else []
     rows += [
-        line(f"Day {day}", "survival", lambda found: f"{words.with_interval(found)}, {found['at_risk']} at risk", day)
+        line(
+            f"Day {day}",
+            "survival",
+            lambda found: (
+                f"{words.with_interval(found)}, {found['at_risk']} at risk" if found["at_risk"] else "Nobody at risk"
+            ),
+            day,
+        )
         for day in days
     ]
     if view.results.get("incidence", name).get("deaths") and days:

@@ -33,7 +33,9 @@ def short(value: float, places: int = 1) -> str:
 
 def places_for(spread: float | None) -> int:
     """Enough decimals to show a figure of about this size."""
-    return 1 if not spread else min(max(2 - math.floor(math.log10(abs(spread))), 0), 1 if spread >= 1 else 6)
+    if not spread:
+        return 1
+    return 0 if spread >= 100 else min(max(1 - math.floor(math.log10(spread)), 1), 6)
 
 
 def percent(fraction: float | None, avoid: Iterable[float] = ()) -> str:

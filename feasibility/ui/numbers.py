@@ -50,7 +50,13 @@ def _pick(view: View) -> Row | None:
         return name.replace("_", " ").capitalize()
 
     def describe(row: Row) -> str:
-        own = {"progression": study.criteria, "baseline": study.characteristics}.get(row.analysis, {})
+        own = (
+            study.criteria
+            if row.analysis == "progression"
+            else study.characteristics
+            if row.analysis == "baseline"
+            else {}
+        )
         what = own[row.variable].label if row.variable in own else labels.get(row.variable, spaced(row.variable))
         return " · ".join(filter(None, [what, labels.get(row.visit), group_label(row.group)]))
 

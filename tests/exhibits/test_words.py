@@ -7,8 +7,18 @@ from feasibility.exhibits import words
 
 @pytest.mark.parametrize(
     ("value", "places", "text"),
-    [(2.5, 0, "3"), (0.125, 2, "0.13"), (2.675, 2, "2.68"), (-0.04, 1, "0.0"), (-1.25, 1, "−1.3"), (2024, 0, "2024"), (12000, 0, "12,000"), (None, 0, "–"), (float("nan"), 1, "–")],
-)  # fmt: skip
+    [
+        (2.5, 0, "3"),
+        (0.125, 2, "0.13"),
+        (2.675, 2, "2.68"),
+        (-0.04, 1, "0.0"),
+        (-1.25, 1, "−1.3"),
+        (2024, 0, "2024"),
+        (12000, 0, "12,000"),
+        (None, 0, "–"),
+        (float("nan"), 1, "–"),
+    ],
+)
 def test_halves_round_up(value, places, text):
     assert words.number(value, places) == text
 
