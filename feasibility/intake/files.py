@@ -112,16 +112,15 @@ def study_among(files: Iterable[InputFile]) -> Study | None:
     return next((parse_study(file.content, file.name) for file in studies.values()), None)
 
 
-def export_date_in(files: Iterable[InputFile]) -> date | None:
-    """The latest date in the files' names that can be read only one way."""
+def export_dates_in(files: Iterable[InputFile]) -> list[date]:
+    """The latest date in the files' names: two, if it matters whether the day or the month comes first."""
     given = list(files)
     today = date.today()
-    dates = []
+    found = []
     for file in (*given, *unpacked(given)):
         if file.suffix == ".toml" or any(word in key(file.stem) for word in ("dictionary", "sites")):
             continue  # these outlive the week's export
         for text in DATE_IN_NAME.findall(file.name):
-            possible = {day for day in readings(text.replace("_", "-"), today.year) if day and day <= today}
-            if len(possible) == 1:
-                dates.append(possible.pop())
-    return max(dates, default=None)
+            if possible := [day for day in readings(text.replace("_", "-"), today.year) if day and day <= today]:
+                found.append(possible)
+    return list(dict.fromkeys(max(days[order] for days in found) for order in (0, -1))) if found else []

@@ -1,5 +1,6 @@
 """What a person needs to see while they map an export: its values, the gaps, and what has changed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,15 +9,17 @@ import pandas as pd
 from feasibility.intake.export import Export
 from feasibility.intake.feeds import following_renames, paired, sheet_for, sheet_name
 from feasibility.intake.mapping import piece_of, translator
-from feasibility.intake.names import Spellings, fold, key
+from feasibility.intake.names import Spellings, fold, key, listed
 from feasibility.intake.numbers import number
 from feasibility.intake.sheet import Sheet
 from feasibility.intake.values import YES_NO, is_blank, is_no_answer
 from feasibility.study.files import study_from, study_keys
-from feasibility.study.layout import Column
+from feasibility.study.layout import Column, form_columns
 from feasibility.study.rules import checked_layout
 from feasibility.study.source import Feed, Source
 from feasibility.study.study import Study
+
+Need = Literal["required", "analysed", "optional"]
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,9 @@ class Code:
 @dataclass(frozen=True)
 class Gap:
     table: str
-    column: str  # "" where the whole table is missing
+    column: str  # "" where the whole table or visit is missing
     label: str
-    need: Literal["required", "analysed", "optional"]
+    need: Need
 
 
 @dataclass(frozen=True)
@@ -106,27 +109,47 @@ def still_missing(export: Export, study: Study, source: Source) -> list[Gap]:
     pairs = paired(following_renames(source, export.sheets), tables, export.sheets)
     gaps = []
     for table in tables.values():
-        own = [(feed, sheet) for feed, sheet in pairs if feed.table == table.name]
-        filled = {
-            name
-            for feed, sheet in own
-            for name in (*feed.values, *feed.columns)
-            if name in feed.values or sheet.find(feed.columns[name])
-        }
+        own = [(feed, filled_by(feed, sheet)) for feed, sheet in pairs if feed.table == table.name]
         if not own:
             gaps.append(Gap(table.name, "", table.label, "required" if table.name == "participants" else "optional"))
-        for name, column in table.columns.items():
-            if own and name not in filled:
-                matters = column.analysed or name == "arm"
-                gaps.append(
-                    Gap(
-                        table.name,
-                        name,
-                        column.label,
-                        "required" if column.required else "analysed" if matters else "optional",
-                    )
-                )
+            continue
+        judged = {name for _, filled in own for name in filled}
+        if table.name == "visits":
+            gaps += _gaps_at_visits(study, own)
+            judged |= {column.name for name in study.outcomes for column in form_columns(study, name)}
+        gaps += [Gap(table.name, name, c.label, _need(c)) for name, c in table.columns.items() if name not in judged]
     return gaps
+
+
+def filled_by(feed: Feed, sheet: Sheet | None) -> set[str]:
+    return {*feed.values, *(name for name, theirs in feed.columns.items() if sheet and sheet.find(theirs))}
+
+
+def _need(column: Column) -> Need:
+    return "required" if column.required else "analysed" if column.analysed or column.name == "arm" else "optional"
+
+
+def _gaps_at_visits(study: Study, feeds: list[tuple[Feed, set[str]]]) -> Iterator[Gap]:
+    """A wide sheet has a feed for each visit, so an outcome that is mapped at one may still be lacking at the next."""
+    labels = {name: study.visits[name].label for name in study.schedule}
+    spellings = Spellings(labels.items())
+    filled: dict[str, set[str]] = {visit: set() for visit in labels}
+    for feed, names in feeds:
+        for visit in labels:
+            if spellings.find(feed.values.get("visit", visit)) == visit:
+                filled[visit] |= names
+    yield from (Gap("visits", "", f"{labels[v]} (the whole visit)", "analysed") for v in labels if not filled[v])
+    for name, outcome in study.outcomes.items():
+        columns = tuple(column for column in form_columns(study, name) if column.analysed)
+        visits = [visit for visit in study.visits_of(name) if filled[visit]]
+        lacking: dict[tuple[Column, ...], list[str]] = {}
+        for visit in visits:
+            if absent := tuple(column for column in columns if column.name not in filled[visit]):
+                lacking.setdefault(absent, []).append(labels[visit])
+        for absent, at in lacking.items():
+            where = f" (at {listed(at)})" if len(at) < len(visits) else ""
+            named = [(absent[0].name, outcome.label)] if absent == columns else [(c.name, c.label) for c in absent]
+            yield from (Gap("visits", column, label + where, "analysed") for column, label in named)
 
 
 def changes(export: Export, source: Source) -> list[Change]:

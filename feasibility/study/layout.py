@@ -191,10 +191,10 @@ def _participant_columns(study: Study) -> Iterator[Column]:
 
 def _visit_columns(study: Study) -> Iterator[Column]:
     for name in sorted(study.collected, key=lambda name: name in study.closed_outcomes):
-        yield from (replace(each, reveals_arm=name in study.closed_outcomes) for each in _form_columns(study, name))
+        yield from (replace(each, reveals_arm=name in study.closed_outcomes) for each in form_columns(study, name))
 
 
-def _form_columns(study: Study, name: str) -> Iterator[Column]:
+def form_columns(study: Study, name: str) -> Iterator[Column]:
     form, outcome = study.collected[name], study.outcomes.get(name)
     if form.instrument:
         yield from _instrument_columns(study, form.instrument, analysed=outcome is not None)

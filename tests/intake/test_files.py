@@ -10,7 +10,7 @@ import xlsxwriter
 
 from feasibility.errors import InputError
 from feasibility.intake import limits
-from feasibility.intake.files import InputFile, export_date_in, files_at, study_among
+from feasibility.intake.files import InputFile, export_dates_in, files_at, study_among
 from feasibility.intake.read import inspect, read_extract
 from feasibility.study.files import built_in
 from tests.intake.samples import (
@@ -181,9 +181,11 @@ def test_an_unnamed_sheet_is_known_by_its_columns_but_a_stray_one_is_not_taken()
 
 def test_the_study_and_the_date_travel_with_the_files():
     files = [zipped("weekly.zip", [InputFile("trial/study.toml", STUDY.encode()), csv("Data_2025-10-06_0915", PEOPLE)])]
-    assert (study_among(files).name, export_date_in(files)) == ("Invented", date(2025, 10, 6))
-    assert export_date_in([csv("visits 06Oct2025", "")]) == date(2025, 10, 6)
-    assert export_date_in([csv("visits 06-10-2024", "")]) is None  # June or October
+    assert (study_among(files).name, export_dates_in(files)) == ("Invented", [date(2025, 10, 6)])
+    assert export_dates_in([csv("visits 06Oct2025", "")]) == [date(2025, 10, 6)]
+    assert export_dates_in([csv("visits 06-10-2024", "")]) == [date(2024, 10, 6), date(2024, 6, 10)]
+    assert export_dates_in([csv("visits 06-10-2024", ""), csv("exits 2024-11-01", "")]) == [date(2024, 11, 1)]
+    assert export_dates_in([csv("visits", "")]) == []
 
 
 def test_columns_that_identify_people_are_dropped_and_named():

@@ -162,3 +162,53 @@ def test_a_missing_sheet_is_not_replaced_by_its_fellow():
         ["baseline"],
         [("visits", None, "", "missing_table")],
     )
+
+
+SLEEP = """
+    [instruments.sleep]
+    label = "Sleep questionnaire"
+    items = 3
+    range = [0, 4]
+    [outcomes.sleep]
+    label = "Sleep"
+    instrument = "sleep"
+"""
+
+
+def proposed(headings, row, extra=""):
+    export = open_export([csv("Master", f"Study No,Date randomised,{headings}\n01,2025-01-14,{row}")], study(extra))
+    return export, propose(export, study(extra))
+
+
+@pytest.mark.parametrize(
+    ("headings", "extra", "lacking"),
+    [
+        ("date_bl,mood_bl,date_wk4,mood_wk4", "", []),
+        ("date_bl,mood_bl,date_wk4,other", "", ["Mood (at Week 4)"]),
+        ("date_bl,other,date_wk4,another", "", ["Mood"]),
+        ("date_bl,mood_bl,other,another", "", ["Week 4 (the whole visit)"]),
+        ("date_bl,mood_bl,date_wk4,mood_wk4", SLEEP, ["Sleep"]),
+        ("date_bl,mood_bl,date_wk4,mood_wk4", '[outcomes.view]\ncolumn = "mood"\nvisits = ["week4"]', []),
+    ],
+)
+def test_an_outcome_is_looked_for_at_each_of_its_visits(headings, extra, lacking):
+    export, source = proposed(headings, "2025-01-14,5,2025-02-11,6", extra)
+    gaps = still_missing(export, study(extra), source)
+    assert [gap.label for gap in gaps if (gap.table, gap.need) == ("visits", "analysed")] == lacking
+
+
+def test_items_are_known_by_their_questionnaires_initials():
+    _, source = proposed("BL date,BL SQ1,BL SQ2,BL SQ3", "2025-01-14,1,2,3", SLEEP)
+    assert [source.feeds[1].columns[f"sleep_{n}"] for n in (1, 2, 3)] == ["BL SQ1", "BL SQ2", "BL SQ3"]
+
+
+def test_a_way_of_leaving_brings_its_own_reason():
+    _, source = proposed("Date withdrawn,Withdrawal reason,Date of death", "2025-02-01,Too busy,2025-03-01")
+    reasons = {feed.values["kind"]: feed.columns.get("reason") for feed in source.feeds if feed.table == "exits"}
+    assert reasons == {"withdrew": "Withdrawal reason", "died": None}
+
+
+@pytest.mark.parametrize(("heading", "is_arm"), [("Treatment with painkillers?", False), ("Treatment", True)])
+def test_a_question_about_other_treatment_is_not_the_arm(heading, is_arm):
+    _, source = proposed(heading, "yes\n02,2025-01-15,no")
+    assert ("arm" in source.feeds[0].columns) == is_arm

@@ -176,8 +176,13 @@ class SheetProposer:
                 continue
             if event := self._event_named(candidate.phrases):
                 yield self._feed("events", {"date": candidate.name}, event=event)
-            elif kind := exit_kind(f"{candidate.name} {self.sheet.about(candidate.name).label}"):
-                yield self._feed("exits", {"date": candidate.name}, kind=kind)
+            elif kind := self._exit_named(candidate):
+                reasons = [o for o in offers if mentions(("reason",), o.phrases) and self._exit_named(o) == kind]
+                reason = {"reason": reasons[0].name} if reasons and reasons[0] is not candidate else {}
+                yield self._feed("exits", {"date": candidate.name, **reason}, kind=kind)
+
+    def _exit_named(self, candidate: Offer) -> str | None:
+        return exit_kind(f"{candidate.name} {self.sheet.about(candidate.name).label}")
 
     def _visits(self, offers: Sequence[Offer]) -> Iterator[Feed]:
         table = self.tables["visits"]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from feasibility.intake.dates import readings
-from feasibility.intake.names import Spellings
+from feasibility.intake.names import Spellings, words
 from feasibility.intake.numbers import number
-from feasibility.intake.proposal.vocabulary import ALIASES, Phrase, likeness, phrase, same_word
+from feasibility.intake.proposal.vocabulary import ALIASES, Phrase, initials, likeness, phrase, same_word
 from feasibility.intake.sheet import Sheet
 from feasibility.intake.values import YES_NO, is_no_answer
 from feasibility.study.layout import Column
@@ -54,6 +54,8 @@ def score(column: Column, candidate: Offer, ignoring: Phrase = ()) -> float:
     wanted = [
         phrase(text) for text in (column.name, column.label, column.label.split(" (")[0], *ALIASES.get(column.name, ()))
     ]
+    if column.analysed:  # two letters would match too much
+        wanted += [short for short in initials(words(column.label)) if len(short[0]) > 2]
     bare = [tuple(word for word in found if word not in ignoring) for found in candidate.phrases]
     if column.kind == "date" and len(wanted[0]) > 1:  # the values have shown that it is a date
         wanted = [tuple(word for word in found if word != "date") for found in wanted]
@@ -61,6 +63,8 @@ def score(column: Column, candidate: Offer, ignoring: Phrase = ()) -> float:
     by_name = likeness(wanted, [*candidate.phrases, *bare])
     if not (column.choices and candidate.answers):
         return by_name
+    if column.kind == "choice" and {"yes", "no"} <= set(map(str.lower, candidate.answers)):
+        by_name *= 0.8  # `Treatment` may be the arm, but `Treatment with painkillers?` is not
     spellings = Spellings(column.choices)
     shared = sum(spellings.find(answer.split(";")[0]) is not None for answer in candidate.answers) / len(
         candidate.answers
@@ -106,6 +110,7 @@ def _match_families(wanted: list[dict[int, Column]], offers: Sequence[Offer]) ->
     for family in wanted:
         first = next(iter(family.values()))
         stems = [split_number(phrase(text))[0] for text in (first.name, first.label)]
+        stems += initials(words(first.label)[:-2])  # less `item 1`
         # Items may be named, not numbered; then as many columns as items, all with the instrument's name, will do.
         alike = [
             o.name for o in offers if any(all(any(same_word(a, b) for b in p) for a in stems[0]) for p in o.phrases)

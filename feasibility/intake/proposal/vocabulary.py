@@ -76,6 +76,12 @@ def _spaced(text: str) -> str:
     return "".join(f" {b}" if a.islower() and b.isupper() else b for a, b in zip(f" {text}", text, strict=False))
 
 
+def initials(name: Sequence[str]) -> list[Phrase]:
+    """`ql` and `qol`, from the words of Quality of life."""
+    spelt = (name, [word for word in name if word not in _FILLER])
+    return [("".join(word[0] for word in each),) for each in spelt if len(each) > 1]
+
+
 def same_word(one: str, other: str) -> bool:
     short, long = (one, other) if len(one) < len(other) else (other, one)
     return one == other or (len(short) >= 4 and short.isalpha() and long.startswith(short))

@@ -27,7 +27,7 @@ _OVERVIEW = "pages/monitoring/overview.py"
 
 def offer(upload: Opened) -> None:
     here = _destination(visit.here(), upload.study.name)
-    st.subheader("Preview", anchor=False)
+    st.html('<h2 class="fz-title">Preview</h2>')
     if here is None or here.trial is None:
         _offer_first(upload)
         return

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from feasibility.errors import InputError
 from feasibility.intake.export import Export, open_export
-from feasibility.intake.files import InputFile, export_date_in, study_among
+from feasibility.intake.files import InputFile, export_dates_in, study_among
 from feasibility.intake.names import undated
 from feasibility.intake.read import read_extract
 from feasibility.intake.review import with_mapping
@@ -111,8 +111,13 @@ class Draft:
         self.chosen = choice or self.choice
         self._amended[self.chosen] = study
 
+    def dates_in_names(self) -> list[date]:
+        return self.keep("dates", (), lambda: export_dates_in(self.data_files))
+
     def date_in_names(self) -> date | None:
-        return self.keep("date", (), lambda: export_date_in(self.data_files))
+        """None if there is none, or if it can be read two ways."""
+        dates = self.dates_in_names()
+        return dates[0] if len(dates) == 1 else None
 
     @property
     def export_date(self) -> date:

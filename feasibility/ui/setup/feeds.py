@@ -12,7 +12,16 @@ from feasibility.intake.proposal import propose
 from feasibility.intake.proposal.codes import guess
 from feasibility.intake.proposal.matching import match, offer
 from feasibility.intake.proposal.vocabulary import phrase
-from feasibility.intake.review import Code, Gap, SourceColumn, codes_in, columns_of, still_missing, with_mapping
+from feasibility.intake.review import (
+    Code,
+    Gap,
+    SourceColumn,
+    codes_in,
+    columns_of,
+    filled_by,
+    still_missing,
+    with_mapping,
+)
 from feasibility.intake.sheet import Sheet
 from feasibility.study.layout import Column, TableLayout
 from feasibility.study.rules import checked_layout
@@ -96,8 +105,7 @@ class Editing:
         return [column for name, column in table.columns.items() if column.required and name not in own | shared]
 
     def _filled(self, feed: Feed) -> set[str]:
-        sheet = self.sheet(feed)
-        return {*feed.values, *(name for name, theirs in feed.columns.items() if sheet and sheet.find(theirs))}
+        return filled_by(feed, self.sheet(feed))
 
     def is_complete(self) -> bool:
         return bool(self.places("participants")) and not any(map(self.lacking, self.source.feeds))
@@ -216,6 +224,11 @@ class Editing:
                 if name not in feed.columns and name not in feed.values and len(present) == 1:
                     found.setdefault(name, present.pop())
         return found
+
+    def others_by_pattern(self, place: int) -> dict[int, dict[str, str]]:
+        """What `by_pattern` finds for each of the table's other parts."""
+        others = (other for other in self.places(self.source.feeds[place].table) if other != place)
+        return {other: found for other in others if (found := self.by_pattern(other))}
 
 
 def _with(mapping: dict[str, T], key: str, value: T | None) -> dict[str, T]:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from feasibility.errors import InputError
 from feasibility.intake.names import listed
-from feasibility.intake.review import changes
+from feasibility.intake.review import Gap, changes
 from feasibility.study.layout import TableLayout
 from feasibility.study.source import Feed
 from feasibility.ui.frame import say
@@ -42,14 +42,13 @@ def _screen(draft: Draft, editing: Editing) -> None:
         f"Which of your columns holds each thing that {editing.study.name} needs? New matches are guessed from names, "
         "labels and values, so look over each table. The mapping is kept for next time."
     )
-    to_do = {name: _to_do(editing, table) for name, table in tables.items()}
+    gaps = editing.gaps()
+    to_do = {name: _to_do(editing, table, gaps) for name, table in tables.items()}
     with st.container():
         _changes(editing)
         _choose_table(editing, tables, to_do)
         if left := [message for messages in to_do.values() for message in messages]:
             notice("Still to do", left, "checklist")
-        if gaps := [gap.label for gap in editing.gaps() if gap.need == "analysed" and gap.table in tables]:
-            say(f"With no column yet, so missing from the dashboard: {listed(gaps)}.", style="fz-note")
     with st.container(border=True):
         _table(editing, tables[editing.table])
     _conventions(editing)
@@ -72,7 +71,7 @@ def _changes(editing: Editing) -> None:
         notice("The export has changed since the mapping was saved.", messages, "difference")
 
 
-def _to_do(editing: Editing, table: TableLayout) -> list[str]:
+def _to_do(editing: Editing, table: TableLayout, gaps: list[Gap]) -> list[str]:
     feeds = [editing.source.feeds[place] for place in editing.places(table.name)]
     if not feeds and table.name == "participants":
         return [f"{table.label}: choose the file that has a row for {table.row}."]
@@ -82,10 +81,13 @@ def _to_do(editing: Editing, table: TableLayout) -> list[str]:
         tasks += [f"say what the codes of “{column.label}” mean" for column in editing.unexplained(feed)]
         for task in tasks:
             parts.setdefault(task, []).append(_part_name(editing, feed))
-    return [
+    to_do = [
         f"{table.label}: {task}{f' ({listed(names)})' if len(names) < len(feeds) else ''}."
         for task, names in parts.items()
     ]
+    if unmapped := [gap.label for gap in gaps if gap.table == table.name and gap.need == "analysed"]:
+        to_do.append(f"{table.label}: with no column, these will be missing from the dashboard: {listed(unmapped)}.")
+    return to_do
 
 
 def _choose_table(editing: Editing, tables: dict[str, TableLayout], to_do: dict[str, list[str]]) -> None:
@@ -135,6 +137,7 @@ def _table(editing: Editing, table: TableLayout) -> None:
         )
     feed_form.draw(editing, place, table)
     with st.container(horizontal=True):
+        _same_for_other_parts(editing, place)
         st.button(
             "Add another part",
             icon=":material/add:",
@@ -145,6 +148,23 @@ def _table(editing: Editing, table: TableLayout) -> None:
         removal = "Remove this part" if len(places) > 1 else "My export has no such table"
         if len(places) > 1 or table.name != "participants":
             st.button(removal, type="tertiary", icon=":material/delete:", on_click=editing.remove, args=(place,))
+
+
+def _same_for_other_parts(editing: Editing, place: int) -> None:
+    def fill() -> None:
+        for other, columns in found.items():
+            editing.fill_all(other, columns)
+
+    if found := editing.others_by_pattern(place):
+        names = listed((_part_name(editing, editing.source.feeds[other]) for other in found), most=3)
+        columns = listed(theirs for each in found.values() for theirs in each.values())
+        st.button(
+            plain(f"Do the same for {names}"),
+            type="primary",
+            icon=":material/auto_fix_high:",
+            on_click=fill,
+            help=plain(f"It will use {columns}."),
+        )
 
 
 def _conventions(editing: Editing) -> None:

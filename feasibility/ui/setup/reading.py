@@ -4,7 +4,7 @@ import streamlit as st
 
 from feasibility.errors import InputError
 from feasibility.exhibits import words
-from feasibility.intake.feeds import plain_feeds
+from feasibility.intake.feeds import plain_feeds, sheet_for
 from feasibility.intake.names import listed
 from feasibility.intake.read import AmbiguousDates, ExtractRefused, NeedsMapping
 from feasibility.intake.review import changes, still_missing, with_mapping
@@ -28,6 +28,9 @@ def draw(draft: Draft) -> None:
         draft.study_file()
         if not draft.data_files:
             return
+        if len(draft.dates_in_names()) > 1 and not draft.given_date:
+            _ask_export_date(draft)
+            return
         with st.spinner("Reading the files"):
             extract = draft.extract()
     except AmbiguousDates as asked:
@@ -40,6 +43,15 @@ def draw(draft: Draft) -> None:
         notice(REFUSED, refusal.messages)
     else:
         _ready(draft, extract)
+
+
+def _ask_export_date(draft: Draft) -> None:
+    with st.container(border=True):
+        subheading("When was this export made?")
+        say("The date in the file's name can be read two ways. If it is neither of these, give it above.")
+        with st.container(horizontal=True):
+            for day in draft.dates_in_names():
+                st.button(words.day(day), on_click=setattr, args=(draft, "given_date", day))
 
 
 def _ask_date_order(draft: Draft, asked: AmbiguousDates) -> None:
@@ -71,6 +83,12 @@ def _needs_mapping(draft: Draft, refusal: NeedsMapping) -> None:
             "The mapping is kept, so you need do this only once.",
         ]
         notice("These files have their own layout, so their columns need mapping.", [*first_time, *hints], "swap_horiz")
+    elif source.feeds and not any(sheet_for(feed, export.sheets) for feed in source.feeds):
+        unlike = [
+            f"These files look nothing like the export that was mapped for {draft.study.name}.",
+            "If they are the wrong ones, remove them. If the export has changed, map its columns again.",
+        ]
+        notice(REFUSED, [*unlike, *hints])
     else:
         notice(REFUSED, refusal.messages)
     _mapping_button("Map the columns", primary=True)

@@ -5,7 +5,7 @@ import streamlit as st
 from feasibility.ui import access
 from feasibility.ui.setup.draft import Draft
 
-UPLOAD, MAPPING, STUDY = (f"pages/data/{name}.py" for name in ("upload", "mapping", "study"))
+UPLOAD, MAPPING, STUDY, HISTORY = (f"pages/data/{name}.py" for name in ("upload", "mapping", "study", "history"))
 
 
 def draft() -> Draft:

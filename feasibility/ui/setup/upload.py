@@ -6,6 +6,7 @@ import streamlit as st
 
 from feasibility.errors import InputError
 from feasibility.intake.files import InputFile
+from feasibility.ui import access
 from feasibility.ui.frame import say
 from feasibility.ui.plain import plain
 from feasibility.ui.setup import reading, session, starters
@@ -29,6 +30,8 @@ def draw() -> None:
         with st.container(border=True):
             subheading("No export yet?")
             starters.offer(draft.study)
+        if access.rights().history and (opened := access.opened()) and not opened.is_example:
+            st.page_link(session.HISTORY, label="Published the wrong file? Retract it", icon=":material/undo:")
 
 
 def _files(draft: Draft) -> None:
@@ -76,13 +79,14 @@ def _study(draft: Draft) -> None:
 
 def _export_date(draft: Draft) -> None:
     try:
-        in_names = draft.date_in_names()
+        in_names = draft.dates_in_names()
     except InputError:  # reading the files says what is wrong with them
         return
-    key = f"exported-{id(draft)}-{draft.version}"
+    answer = draft.given_date if draft.given_date in in_names else None  # given below, so the box starts afresh
+    key = f"exported-{id(draft)}-{draft.version}-{answer}"
     st.date_input(
-        "Export date (from the file name)" if draft.export_date == in_names else "Export date",
-        draft.export_date,
+        "Export date (from the file name)" if draft.export_date in in_names else "Export date",
+        None if len(in_names) > 1 and not draft.given_date else draft.export_date,
         _EARLIEST,
         date.today(),
         key=key,

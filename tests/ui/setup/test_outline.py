@@ -4,7 +4,7 @@ from feasibility.errors import InputError
 from feasibility.paths import DATA
 from feasibility.study.amendments import is_same
 from feasibility.study.files import built_in, built_in_names, load_study
-from feasibility.ui.setup.study.design import days_in
+from feasibility.ui.setup.study.design import days_in, next_window
 from feasibility.ui.setup.study.outline import Outline
 from feasibility.ui.setup.study.problems import problems
 
@@ -112,3 +112,17 @@ def test_a_visits_name_suggests_its_day():
         365,
         None,
     ]
+
+
+@pytest.mark.parametrize(
+    ("windows", "following"),
+    [
+        ([], [None, None]),
+        ([[1, None]], [None, None]),
+        ([[1, 7]], [8, 14]),
+        ([[0, 3], [10, 21], [24, 35]], [38, 49]),
+        ([[1, 7], [None, None]], [None, None]),
+    ],
+)
+def test_a_new_session_follows_on_from_the_last(windows, following):
+    assert next_window(windows) == following

@@ -14,13 +14,14 @@ from feasibility.intake.files import InputFile
 from feasibility.paths import ROOT
 from feasibility.study.amendments import is_same
 from feasibility.study.criteria import Criterion
-from feasibility.study.files import built_in, built_in_names, parse_study, study_keys, study_text
+from feasibility.study.files import built_in, built_in_names, load_study, parse_study, study_keys, study_text
 from feasibility.trial.extract import Query
 from feasibility.ui import access
 from feasibility.ui.opened import example
 from feasibility.ui.rights import Rights
 from feasibility.ui.setup import query_lists
 from feasibility.ui.setup.study.decisions import MEASURES
+from tests.intake import samples
 
 TABS = ("Trial", "Recruitment", "Visits", "Sessions", "Outcomes", "Events", "Characteristics", "Criteria", "Planning")
 NAMED = (("intervention", "milestones"), ("outcomes",), ("forms",), ("events",), ("characteristics",), ("criteria",))
@@ -138,11 +139,12 @@ def test_each_site_gets_only_its_own_queries_and_no_formulas():
     assert files["1-north-queries.csv"][1][3] == "'=HYPERLINK(1)"
 
 
-def holding(name, **files):
-    first = screen("upload")
+def holding(name, study=None, **files):
+    state = {"study_in_tab": study} if study else {}
+    first = screen("upload", **state)
     owner, draft = first.session_state["draft"]
     draft.add(InputFile(f"{stem}.csv", content.encode()) for stem, content in files.items())
-    return screen(name, draft=(owner, draft)), draft
+    return screen(name, draft=(owner, draft), **state), draft
 
 
 def test_the_order_of_day_and_month_is_asked_and_kept_with_the_study():
@@ -186,3 +188,38 @@ def test_mapping_shows_a_manager_nobodys_arm(monkeypatch):
     app.button(key="table-sessions").click()
     assert "2025-03-05" in text(drawn(app))
     assert "P-77" not in text(app)
+
+
+def test_a_date_in_the_name_that_reads_two_ways_is_asked_about_and_not_taken_for_today():
+    app, draft = holding("upload", **{"participants 07.03.2025": "participant_id,randomisation_date\nA,2025-01-02\n"})
+    assert "What was read" not in text(app)
+    assert app.date_input[0].value is None
+    labelled(app.button, "7 Mar 2025").click()
+    assert "What was read" in text(drawn(app))
+    assert draft.export_date == app.date_input[0].value == date(2025, 3, 7)
+
+
+def test_files_unlike_the_mapped_export_are_called_the_wrong_ones():
+    mapped = load_study(ROOT / "data/examples/redcap/study.toml")
+    app, _ = holding("upload", mapped, rota="Day,Desk\nMonday,2\n")
+    assert "look nothing like the export" in text(app)
+
+
+def test_an_outcome_mapped_at_one_visit_is_asked_for_at_the_others():
+    wide = "id,randomisation_date,bl_date,bl_xyz,wk4_date,wk4_xyz\nA,2025-01-02,2025-01-02,5,2025-01-30,3\n"
+    app, draft = holding("mapping", samples.study(), book=wide)
+    app.button(key="table-visits").click()
+    labelled(drawn(app).selectbox, "Mood").set_value("bl_xyz")
+    assert "Mood (at Week 4)" in text(drawn(app)).replace("\\", "")
+    labelled(app.button, "Do the same for Week 4").click()
+    assert "Mood" not in " ".join(each.value for each in drawn(app).info)
+    editing = draft.keep("mapping", draft.study, lambda: None)
+    assert [feed.columns.get("mood") for feed in editing.source.feeds[1:]] == ["bl_xyz", "wk4_xyz"]
+
+
+def test_a_new_milestone_assumes_nothing_that_its_name_could_belie():
+    app = screen("study", study_in_tab=samples.study(), **{"study-tab": "Sessions"})
+    labelled(app.text_input, "New milestone").set_value("Both sessions")
+    labelled(app.button, "Add milestone").click()
+    app.session_state["study-tab"] = "Sessions"
+    assert "Say how many sessions count" in text(drawn(app))

@@ -1,6 +1,7 @@
 """The forms for a trial's design: its arms, recruitment, visits and sessions."""
 
 import re
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -153,7 +154,11 @@ def visits(study: Form) -> None:
         is_baseline = not day and len(follow_ups(study)) == len(study.get("visits", {}))
         study.outline.add(("visits",), label, {} if is_baseline else {"day": day, "window": [None, None]})
 
-    say("Each follow-up has a day and a window. A person is due once their window has closed.", style="fz-note")
+    say(
+        "Each follow-up has a day and a window: day 90, give or take a week, runs from 83 to 97. A person is due once "
+        "their window has closed.",
+        style="fz-note",
+    )
     for name, label in study.labels("visits").items():
         visit = study.at("visits", name)
         with row():
@@ -186,15 +191,28 @@ def sessions(study: Form) -> None:
         plan.several("Offered to", "arms", {arm: arm for arm in arms})
         plan.button("Remove all sessions", plan.remove, "delete", type="tertiary")
     subheading("Each session's window, in days from randomisation")
+    say("Fill in the first. Each one that you add follows on from the last, for you to check.", style="fz-note")
     _windows(plan)
     subheading("Milestones")
     say("What counts as enough sessions. A criterion can be set on any of them.", style="fz-note")
-    first_keys = {"at_least": 1, "due_with": 1}
-    for milestone in plan.at("milestones").each("milestone", "Three or more sessions", lambda label: first_keys):
+    for milestone in plan.at("milestones").each("milestone", "Three or more sessions", lambda label: {}):
         _milestone(study, milestone, len(plan.get("windows", [])))
 
 
+def next_window(windows: Sequence[Sequence[int | None]]) -> list[int | None]:
+    """At the same spacing as the last two, or straight after the only one."""
+    days = [day for window in windows[-2:] for day in window if day is not None]
+    if not days or len(days) < 2 * len(windows[-2:]):
+        return [None, None]
+    first, last = days[-2:]
+    step = last - days[1] if len(days) > 2 else last - first + 1
+    return [first + step, last + step]
+
+
 def _windows(plan: Form) -> None:
+    def add() -> None:
+        plan.outline.append((*plan.path, "windows"), next_window(plan.get("windows", [])))
+
     count = len(plan.get("windows", []))
     with st.container(horizontal=True):
         for place in range(count):
@@ -202,7 +220,7 @@ def _windows(plan: Form) -> None:
                 plan.at("windows", place).whole(f"Session {place + 1} from", 0, width=105)
                 plan.at("windows", place).whole(f"Session {place + 1} to", 1, width=105)
     with row():
-        plan.button("Add a session", partial(plan.outline.append, (*plan.path, "windows"), [None, None]), "add")
+        plan.button("Add a session", add, "add")
         if count:
             plan.button("Remove the last", plan.at("windows", count - 1).remove, "delete", type="tertiary")
     offered = dict.fromkeys((*plan.get("arms", []), *plan.get("sessions", {})))
@@ -232,4 +250,6 @@ def _milestone(study: Form, milestone: Form, count: int) -> None:
         milestone.get("due_with") or milestone.get("by_visit"),
         judge,
         width=420,
+        placeholder="Choose",
+        help="A person counts from then on, so choose a time by which they could have reached it.",
     )

@@ -48,9 +48,8 @@ def draw() -> None:
     draft = session.draft()
     with st.container():
         work = _work(draft.study)
-        if said := st.session_state.pop("study_saved", None):
-            notice(said, icon="check")
-            st.page_link(session.UPLOAD, label="Upload an export", icon=":material/upload:")
+        if (opened := access.opened()) and opened.is_example and work.outline.get(("name",)) == opened.study.name:
+            say(f"{opened.study.name} is a built-in example. For your own trial, start a new study.")
         _starts(work)
     for tab, form in zip(st.tabs(list(_TABS), key="study-tab", on_change="rerun"), _TABS.values(), strict=True):
         if tab.open:
@@ -68,6 +67,9 @@ def draw() -> None:
         _actions(draft, work, study)
         if faults:
             say(faults[0])
+        elif said := st.session_state.pop("study_saved", None):  # here, as the top of the page may be out of sight
+            say(said)
+            st.page_link(session.UPLOAD, label="Upload an export", icon=":material/upload:")
 
 
 def _work(study: Study) -> Work:
