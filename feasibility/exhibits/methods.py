@@ -5,6 +5,8 @@ from functools import cache
 
 from feasibility.paths import ROOT
 
+GENERAL = "General rules"  # they hold for every exhibit
+
 
 @cache
 def methods() -> dict[str, str]:

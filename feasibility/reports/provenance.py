@@ -10,7 +10,7 @@ from markdown_it.tree import SyntaxTreeNode
 
 from feasibility.exhibits import progression, words
 from feasibility.exhibits.kinds import Exhibit, Table, Text
-from feasibility.exhibits.methods import methods
+from feasibility.exhibits.methods import GENERAL, methods
 from feasibility.exhibits.view import View
 from feasibility.study.files import study_keys
 from feasibility.trial.standing import staleness
@@ -71,7 +71,7 @@ def in_brief(view: View) -> Text:
 
 def definitions(exhibits: Iterable[Exhibit]) -> list[Exhibit]:
     """The methods docs' own words for the methods that these exhibits use."""
-    used = dict.fromkeys(exhibit.method for exhibit in exhibits if exhibit.method in methods())
+    used = dict.fromkeys([GENERAL, *(exhibit.method for exhibit in exhibits if exhibit.method in methods())])
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     return [
         Text(words.slug("definition", name), name, tuple(_paragraphs(SyntaxTreeNode(parser.parse(methods()[name])))))

@@ -1,7 +1,9 @@
 """Starting Streamlit's server with the guards around it."""
 
+import gc
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 
 import click
 from starlette.middleware import Middleware
@@ -15,6 +17,12 @@ from feasibility.ui.hosting.files import PrivateFiles
 from feasibility.ui.hosting.guards import Doorway, LiveSockets
 
 MIDDLEWARE = [Middleware(guard) for guard in (Doorway, Cookies, LiveSockets, PrivateFiles)]
+_ALWAYS_NEEDED = (
+    "lifelines",
+    "statsmodels.regression.linear_model",
+    "statsmodels.genmod.generalized_linear_model",
+    "feasibility.ui.navigation",
+)
 _when_configured: list[Callable[[], None]] = []
 
 
@@ -23,6 +31,14 @@ def prepare() -> None:
     PagesManager.uses_pages_directory = False
     while _when_configured:
         _when_configured.pop()()
+    _load_ahead()
+
+
+def _load_ahead() -> None:
+    """So that no visitor waits for a library, and two visitors' threads never import one at once."""
+    for name in _ALWAYS_NEEDED:
+        import_module(name)
+    gc.freeze()  # Streamlit collects garbage after every run, and would go through all of these each time
 
 
 def run(way: mode.Mode, address: str, port: int, base_path: str | None, announce: Callable[[], None]) -> None:
