@@ -77,12 +77,21 @@ def _lost_columns(feed: Feed, sheet: Sheet, table: TableLayout) -> list[Query]:
     return queries
 
 
+def says_what_a_row_is(column: Column) -> bool:
+    """Its visit, its event or its kind of exit. Where that is mapped to nothing, the row is not the study's."""
+    return column.required and column.kind == "choice"
+
+
 def piece_of(feed: Feed, sheet: Sheet, table: TableLayout, missing: Collection[str], shared: bool) -> Piece:
     keep = pd.Series(True, sheet.cells.index)
     for name, wanted in feed.where.items():
         keep &= _among(sheet, str(sheet.find(name)), wanted)
-    cells = sheet.cells[keep] if feed.where else sheet.cells
     columns = {field: found for field, name in feed.columns.items() if (found := sheet.find(name))}
+    for field, name in columns.items():
+        unwanted = [code for code, meaning in feed.codes.get(field, {}).items() if not meaning]
+        if unwanted and says_what_a_row_is(table.columns[field]):
+            keep &= ~_among(sheet, name, unwanted)
+    cells = sheet.cells if keep.all() else sheet.cells[keep]
     text = pd.DataFrame(
         {
             field: _translated(cells[name], table.columns[field], sheet.about(name), feed.codes.get(field, {}), missing)

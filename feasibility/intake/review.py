@@ -80,7 +80,8 @@ def codes_in(export: Export, study: Study, feed: Feed, name: str) -> list[Code]:
     if sheet is None or source is None:
         return []
     column, about = checked_layout(study)[feed.table].columns[name], sheet.about(source)
-    cells = sheet.cells.loc[preview(export, study, feed).index, source]
+    uncoded = feed.model_copy(update={"codes": feed.codes | {name: {}}})  # so that rows left out by a code still count
+    cells = sheet.cells.loc[preview(export, study, uncoded).index, source]
     counts = (
         cells.str.split(";").explode().str.strip() if about.several or column.kind == "multiple" else cells
     ).value_counts()

@@ -212,3 +212,23 @@ def test_a_way_of_leaving_brings_its_own_reason():
 def test_a_question_about_other_treatment_is_not_the_arm(heading, is_arm):
     _, source = proposed(heading, "yes\n02,2025-01-15,no")
     assert ("arm" in source.feeds[0].columns) == is_arm
+
+
+def test_a_visit_mapped_to_nothing_is_left_out_but_a_blank_one_is_queried():
+    rows = "participant_id,visit,date\n01,Screening,2025-01-10\n01,Baseline,2025-01-14\n02,,2025-02-04"
+    mapping = """
+        [[source.feeds]]
+        table = "visits"
+        sheet = "seen"
+        columns = { participant_id = "participant_id", visit = "visit", date = "date" }
+        codes.visit = { Screening = "" }
+    """
+    extract = read(mapping, seen=rows)
+    assert column(extract, "visits", "visit") == ["baseline"]
+    assert [row for table, row, name, _ in found(extract) if (table, name) == ("visits", "visit")] == [4]
+    mapped = study(mapping)
+    codes = codes_in(open_export([csv("seen", rows)], mapped), mapped, mapped.source.feeds[0], "visit")
+    assert {(code.code, code.rows, code.meaning) for code in codes} == {
+        ("Screening", 1, ""),
+        ("Baseline", 1, "baseline"),
+    }

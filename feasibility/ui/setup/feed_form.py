@@ -9,6 +9,7 @@ import streamlit as st
 
 from feasibility.exhibits import words
 from feasibility.intake.blanks import holds
+from feasibility.intake.mapping import says_what_a_row_is
 from feasibility.intake.names import key, listed
 from feasibility.intake.review import Code, SourceColumn, preview
 from feasibility.intake.sheet import Sheet
@@ -131,7 +132,8 @@ def _is_concealed(feed: Feed, column: Column) -> bool:
 
 
 def _meaning_labels(column: Column) -> dict[str, str]:
-    return {**({"yes": "Yes", "no": "No"} if column.kind == "yes_no" else dict(column.choices)), "": "Missing"}
+    answers = {"yes": "Yes", "no": "No"} if column.kind == "yes_no" else dict(column.choices)
+    return {**answers, "": "Leave these rows out" if says_what_a_row_is(column) else "Missing"}
 
 
 def _samples(sheet: Sheet, source: SourceColumn, column: Column, codes: Sequence[Code]) -> str:
