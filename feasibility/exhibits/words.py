@@ -8,6 +8,7 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
+from feasibility.day_text import day_text
 from feasibility.stats import Stats
 
 NONE = "–"
@@ -106,7 +107,7 @@ def extremes(stats: Stats, places: int = 1) -> str:
 def day(when: date | str) -> str:
     """6 Oct 2025"""
     when = date.fromisoformat(when) if isinstance(when, str) else when
-    return f"{when.day} {when:%b %Y}"
+    return day_text(when)
 
 
 def plural(n: int, one: str, many: str = "") -> str:

@@ -111,7 +111,3 @@ def settle_orders(texts: Mapping[str, Iterable[str]], saved: Order | None) -> di
 def _prevailing(signs: Counter[Order], least: int) -> Order | None:
     """The order that nine dates in ten show, so that a slip of the hand does not unsettle it."""
     return next((order for order, n in signs.items() if n >= least and n >= 0.9 * signs.total()), None)
-
-
-def shown(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from feasibility.intake.dates import Order, date_fault, readings, shown
+from feasibility.day_text import day_text
+from feasibility.intake.dates import Order, date_fault, readings
 from feasibility.intake.formats.redcap import MISSING_CODES
 from feasibility.intake.names import Spellings, fold, listed, quoted
 from feasibility.intake.numbers import could_be_thousands, decimal_marks, number
@@ -158,7 +159,9 @@ def _date(text: str, sheet: Sheet, conventions: Conventions, planned: bool) -> d
     if day is None:
         return None if is_no_answer(text) else Fault(*date_fault(text, order))
     if day > conventions.export_date and not planned:
-        return Fault("future_date", f"is in the future for an export of {shown(conventions.export_date)}. Correct it")
+        return Fault(
+            "future_date", f"is in the future for an export of {day_text(conventions.export_date)}. Correct it"
+        )
     if day.year == 1900:
         return Fault("impossible_date", "looks like a stand-in for an unknown date. Enter the date, or leave it blank")
     return day

@@ -6,6 +6,7 @@ from datetime import date, datetime
 
 import sqlalchemy as sa
 
+from feasibility.day_text import day_text
 from feasibility.errors import InputError
 from feasibility.store import audit, packing, redaction, schema, trials, versions, withdrawals
 from feasibility.store.database import Store, next_number, now
@@ -112,7 +113,7 @@ def _add(
     for person, day in redaction.withdrawn_in(extract, cut).items():
         db.execute(schema.withdrawals.insert().values(**key, participant=person, date=day))
     versions.revise(db, trial)
-    detail = f"Extract {number}, cut {cut.day} {cut:%b %Y}, checksum {extract.checksum}"
+    detail = f"Extract {number}, cut {day_text(cut)}, checksum {extract.checksum}"
     audit.note(db, actor.email, "Published an extract", detail, trial)
     return published
 

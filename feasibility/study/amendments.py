@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
+from feasibility.day_text import day_text
 from feasibility.study.layout import Column, layout
 from feasibility.study.study import Study
 
@@ -84,7 +85,7 @@ def _said(value: Any, unit: str = "") -> str:
         case int() | float():
             return f"{value:.12g}{unit}"
         case date():
-            return f"{value.day} {value:%b %Y}"
+            return day_text(value)
         case dict():
             return _said([inner for inner in value.values() if inner is not None])
         case list() | tuple():

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from feasibility.day_text import day_text
 from feasibility.trial.trial import Trial
 
 AT_VISIT = ("attended", "data_withdrawn", "died", "withdrew", "lost", "missed", "awaited", "not_open")
@@ -58,7 +59,7 @@ def staleness(trial: Trial) -> str | None:
     if not any(((day > last) & (day <= trial.cut)).any() for day in closes):
         return None
     return (
-        f"The last entry is dated {last.day} {last:%b %Y}, {(trial.cut - last).days} days before the cut, and windows "
+        f"The last entry is dated {day_text(last)}, {(trial.cut - last).days} days before the cut, and windows "
         "have closed since. Anything not yet entered counts as missed. If the export is older than the cut, "
         "cut at its date."
     )

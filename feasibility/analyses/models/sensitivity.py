@@ -13,6 +13,7 @@ from feasibility.analyses.models.regression import effects
 from feasibility.analyses.models.rows import attempt, estimated, tested
 from feasibility.analyses.models.terms import columns, term_label, term_values
 from feasibility.analyses.row import Row
+from feasibility.day_text import day_text
 from feasibility.stats import Stats
 from feasibility.stats.models.fit import FitError
 from feasibility.stats.models.linear import least_squares
@@ -51,7 +52,7 @@ def by_date(name: str, data: Observations, check: DateCheck) -> Iterator[Row]:
     dates, rows = data.trial.at(check.visit)["date"], data.rows
     late = rows.index.isin(dates.index[dates >= pd.Timestamp(check.start)])
     there = (rows["visit"] == check.visit).to_numpy()
-    day, visit = f"{check.start.day} {check.start:%b %Y}", data.trial.study.visits[check.visit].label
+    day, visit = day_text(check.start), data.trial.study.visits[check.visit].label
     known = {"label": f"Scores from {day} minus those before it, arms pooled", "n": int((late & there).sum())}
     shift = attempt(
         ("model_sensitivity", f"{name}=date_shift", check.visit, ALL), known, _shift, rows[there], late[there]

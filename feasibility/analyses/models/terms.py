@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from feasibility.day_text import day_text
 from feasibility.stats.models.fit import Array
 from feasibility.study.model_checks import term_kinds
 from feasibility.study.models import Term
@@ -66,7 +67,7 @@ def _cut(values: pd.Series, cuts: list) -> pd.Series:
     if not cuts:
         return _categories(values, ())
     dated = isinstance(cuts[0], date)
-    ends = [f"{cut.day} {cut:%b %Y}" if dated else f"{cut:.6g}" for cut in cuts]
+    ends = [day_text(cut) if dated else f"{cut:.6g}" for cut in cuts]
     under = "before" if dated else "under"
     between = [f"{start} to {under} {end}" for start, end in pairwise(ends)]
     labels = (f"{under.capitalize()} {ends[0]}", *between, f"{ends[-1]} or {'later' if dated else 'more'}")

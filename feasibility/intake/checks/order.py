@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from feasibility.intake.dates import shown
+from feasibility.day_text import day_text
 from feasibility.intake.table import Table, Tables
 from feasibility.study.study import Study
 
@@ -52,7 +52,7 @@ def _flag(table: Table, field: str, wrong: pd.Series, limit: pd.Series, relation
         field,
         check,
         lambda i: (
-            f"{table.label(field)}: {shown(dates[i])} is {relation}, on {shown(limit[i])}. "
+            f"{table.label(field)}: {day_text(dates[i])} is {relation}, on {day_text(limit[i])}. "
             "Check both dates, and correct the wrong one."
         ),
     )

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from feasibility.day_text import day_text
 from feasibility.intake.checks.agreement import scores_of
-from feasibility.intake.dates import shown
 from feasibility.intake.names import quoted, words
 from feasibility.intake.table import Table, Tables
 from feasibility.study.measures import Definition, Outcome
@@ -55,7 +55,7 @@ def _check_event(events: Table, visits: Table, study: Study, name: str, measure:
             _CHECK,
             lambda i: (
                 f"{outcome.label} is zero for the {items.shape[1]} days before this visit, but {quoted(event.label)} "
-                f"is dated {shown(first[i])}. Check both."
+                f"is dated {day_text(first[i])}. Check both."
             ),
         )
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 import pandas as pd
 
-from feasibility.intake.dates import shown
+from feasibility.day_text import day_text
 from feasibility.intake.names import fold, listed, quoted
 from feasibility.intake.numbers import number
 from feasibility.intake.sheet import each_distinct
@@ -178,7 +178,7 @@ def _shown(value: object) -> str:
     if pd.isna(value):
         return "blank"
     if isinstance(value, date):
-        return shown(value)
+        return day_text(value)
     if isinstance(value, float):
         return f"{value:g}"
     return quoted(value) if isinstance(value, str) else "yes" if value else "no"
