@@ -54,16 +54,10 @@ def set_administrator(store: Store, actor: Person, email: str, administrator: bo
         _set_administrator(db, require_administrator(db, actor), _known(db, email), administrator)
 
 
-def may_reset(actor: Person, person: Person) -> bool:
-    """Whoever holds a link can become that person, so it must open no trial that they do not administer."""
-    within = bool(person.grants) and all(map(actor.administers, person.grants)) and not person.administrator
-    return actor.administrator or within
-
-
 def new_link(store: Store, actor: Person, email: str) -> Link:
     with store.writing() as db:
         actor, person = people.afresh(db, actor), _known(db, email)
-        if not may_reset(actor, person):
+        if not actor.may_reset(person):
             raise Refused("Only an administrator of the whole service can make a link for this person.")
         return _link(db, actor, person)
 
@@ -96,7 +90,7 @@ def _found_or_added(db: sa.Connection, actor: Person, email: str, name: str) -> 
 
 def _link(db: sa.Connection, actor: Person, person: Person) -> Link:
     audit.note(db, actor.email, "Made a reset link" if person.has_password else "Made an invitation", person.email)
-    return passwords.new_link(db, person)
+    return passwords.new_link(db, actor, person)
 
 
 def _set_grant(db: sa.Connection, actor: Person, person: Person, trial: str, grant: Grant) -> None:

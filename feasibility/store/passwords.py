@@ -12,7 +12,7 @@ from argon2.exceptions import VerificationError
 from feasibility.errors import InputError
 from feasibility.store import audit, people, schema, sessions
 from feasibility.store.database import Store, now
-from feasibility.store.people import Person, Refused
+from feasibility.store.people import OWNER, Person, Refused
 from feasibility.store.sessions import Session
 from feasibility.store.tokens import digest, new_token
 
@@ -65,11 +65,12 @@ def change(store: Store, actor: Person, old: str, new: str) -> None:
         _set(db, people.afresh(db, actor).email, hashed)
 
 
-def new_link(db: sa.Connection, person: Person) -> Link:
+def new_link(db: sa.Connection, maker: Person, person: Person) -> Link:
     """Replaces any earlier link."""
     link = Link(person.email, new_token(), now() + (RESET_LIFE if person.has_password else INVITATION_LIFE))
     db.execute(schema.links.delete().where(schema.links.c.email == person.email))
-    db.execute(schema.links.insert().values(email=link.email, token=digest(link.token), expires_at=link.expires_at))
+    kept = {"email": link.email, "token": digest(link.token), "expires_at": link.expires_at, "made_by": maker.email}
+    db.execute(schema.links.insert().values(kept))
     return link
 
 
@@ -85,11 +86,13 @@ def use_link(store: Store, token: str, password: str) -> None:
 
 
 def _holder(db: sa.Connection, token: str) -> Person:
+    """The link's maker may have kept it, so it is good only while they could still make it."""
     link = schema.links.c
-    email = db.scalar(sa.select(link.email).where(link.token == digest(token), link.expires_at > now()))
-    if not (person := people.find(db, email or "")):
-        raise Refused("This link has expired or has been used. Ask an administrator for a new one.")
-    return person
+    if found := db.execute(schema.links.select().where(link.token == digest(token), link.expires_at > now())).first():
+        maker = OWNER if found.made_by == OWNER.email else people.find(db, found.made_by)
+        if maker and (person := people.find(db, found.email)) and maker.may_reset(person):
+            return person
+    raise Refused("This link has expired or has been used. Ask an administrator for a new one.")
 
 
 def check_strength(password: str, email: str) -> None:

@@ -43,6 +43,11 @@ class Person:
         """With no trial, the deployment itself."""
         return self.administrator or self.grants.get(trial or "", Grant()).administers
 
+    def may_reset(self, other: "Person") -> bool:
+        """Whoever holds a link can become that person, so it must open no trial that they do not administer."""
+        within = bool(other.grants) and all(map(self.administers, other.grants)) and not other.administrator
+        return self.administrator or within
+
 
 # Whoever can read the database itself: at the command line, or on their own computer.
 OWNER = Person("owner", "The computer's owner", administrator=True)

@@ -117,6 +117,7 @@ links = sa.Table(
     _key("email", Words, "accounts.email"),
     _needed("token", Words),
     _needed("expires_at", sa.DateTime),
+    _needed("made_by", Words),
 )  # fmt: skip
 
 sessions = sa.Table(

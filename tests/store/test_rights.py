@@ -1,7 +1,7 @@
 import pytest
 
 from feasibility.errors import InputError
-from feasibility.store import accounts, audit, extracts, trials, versions, withdrawals
+from feasibility.store import accounts, audit, extracts, passwords, trials, versions, withdrawals
 from feasibility.store.people import OWNER, Grant, Person, Refused
 from tests.store.samples import STUDY, edited, publish, sample
 
@@ -73,6 +73,21 @@ def test_a_trials_administrator_cannot_take_over_an_account_from_another_trial(s
     assert accounts.invite(store, administrator, "Outsider@example.org", "", trial, Grant("viewer")) is None
     with pytest.raises(Refused):
         accounts.new_link(store, administrator, "outsider@example.org")
+
+
+@pytest.mark.parametrize("change", ["maker removed", "maker demoted", "holder joins another trial"])
+def test_a_link_lapses_once_its_maker_could_no_longer_make_it(store, trial, person, change):
+    maker = person(administers=True)
+    link = accounts.invite(store, maker, "new@example.org", "", trial, Grant("viewer"))
+    assert passwords.invited(store, link.token).email == "new@example.org"
+    if change == "maker removed":
+        accounts.remove(store, OWNER, maker.email)
+    elif change == "maker demoted":
+        accounts.set_grant(store, OWNER, maker.email, trial, Grant("viewer"))
+    else:
+        accounts.set_grant(store, OWNER, link.email, trials.create(store, OWNER, OTHER), Grant("statistician"))
+    with pytest.raises(Refused):
+        passwords.use_link(store, link.token, "three unrelated words")
 
 
 def test_release_opens_the_closed_view_to_viewers_and_is_recorded(store, trial, person):

@@ -105,7 +105,7 @@ def _change(here: Visit, trial: str | None, everyone: dict[str, Person]) -> None
         saving = st.form_submit_button("Save rights")
     with st.container(horizontal=True):
         kind = "reset link" if person.has_password else "new invitation"
-        linking = accounts.may_reset(here.person, person) and st.button(f"Make a {kind}")
+        linking = here.person.may_reset(person) and st.button(f"Make a {kind}")
         removing = here.person.administrator and _confirm_removal(person)
     with explained():
         if saving:

@@ -59,7 +59,7 @@ def upgrade() -> None:
         {"password_hash": _TEXT, "subject": _TEXT, "signed_in_at": _TIME},
     )
     _create("grants", {"email": _TEXT, "trial": _TEXT}, {"administers": _FLAG}, {"role": _TEXT}, _ACCOUNT, _TRIAL)
-    _create("links", {"email": _TEXT}, {"token": _TEXT, "expires_at": _TIME}, {}, _ACCOUNT)
+    _create("links", {"email": _TEXT}, {"token": _TEXT, "expires_at": _TIME, "made_by": _TEXT}, {}, _ACCOUNT)
     _create(
         "sessions",
         {"id": _TEXT},
