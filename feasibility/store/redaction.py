@@ -15,7 +15,6 @@ from feasibility.trial.extract import Extract
 
 _KIND = "withdrew_all_data"
 _KEPT_COLUMNS = {
-    "participants": ("site", "consent_date", "randomisation_date", "arm", "arm_received"),
     "visits": ("visit", "date"),
     "sessions": ("session", "date"),
     "exits": ("date", "kind"),
@@ -50,24 +49,18 @@ def _without(table: pd.DataFrame, name: str, study: Study, people: Collection[st
     if name in ("sites", "screening") or (name == "adverse_events" and study.safety.keep_after_data_withdrawal):
         return table
     theirs = table[table["participant_id"].isin(people)]
+    lasting = study.design_columns if name == "participants" else _KEPT_COLUMNS.get(name, ())
     if name == "visits":
         kept = theirs[theirs["visit"] == study.baseline]
     elif name == "sessions":
         kept = theirs.sort_values("date").drop_duplicates("participant_id")
     else:
-        kept = theirs if name in _KEPT_COLUMNS else theirs.iloc[:0]
+        kept = theirs if lasting else theirs.iloc[:0]
     table = table[~table.index.isin(theirs.index.difference(kept.index))].copy()
     blanked = table["participant_id"].isin(people)
-    lasting = _design_columns(study) if name == "participants" else ()
-    for column in table.columns.difference(["participant_id", *_KEPT_COLUMNS.get(name, ()), *lasting]):
+    for column in table.columns.difference(["participant_id", *lasting]):
         table.loc[blanked, column] = None
     return table
-
-
-def _design_columns(study: Study) -> set[str]:
-    """The dates that windows count from, and the strata, bar any that the study also reports as a characteristic."""
-    starts = {visit.counted_from for visit in study.visits.values() if visit.counted_from}
-    return starts | (set(study.strata) - set(study.characteristics))
 
 
 def _with_exits(exits: pd.DataFrame | None, withdrawn: Mapping[str, date]) -> pd.DataFrame:

@@ -99,6 +99,13 @@ class Study(Part):
         marked = (name for name, column in self.extra_columns("participants").items() if column.reveals_arm)
         return frozenset({"arm", "arm_received", *marked})
 
+    @property
+    def design_columns(self) -> frozenset[str]:
+        """The columns of participants that outlast a withdrawal of all data, as the denominators need them."""
+        starts = (visit.counted_from for visit in self.visits.values() if visit.counted_from)
+        strata = set(self.strata) - set(self.characteristics)
+        return frozenset({"site", "consent_date", "randomisation_date", "arm", "arm_received", *starts, *strata})
+
     @cached_property
     def closed_outcomes(self) -> frozenset[str]:
         """Those that someone has, or lacks, because of their arm."""

@@ -14,7 +14,6 @@ from feasibility.trial.sites import site_table
 from feasibility.trial.trial import Therapy, Trial
 
 FEWEST_AT_SITE = 5  # with fewer, one site's adherence figures would show who was allocated to what
-_DESIGN = ("site", "consent_date", "randomisation_date", "arm", "arm_received", "baseline_date", "erased", "treated_as")
 _OUTLAST_WITHDRAWAL = ("screening", "exits", "deviations")
 
 
@@ -104,8 +103,7 @@ def _in_scope(name: str, rows: pd.DataFrame, study: Study, people: pd.DataFrame,
 def _without_withdrawn_data(study: Study, people: pd.DataFrame) -> pd.DataFrame:
     if not people["erased"].any():
         return people
-    starts = (visit.counted_from for visit in study.visits.values())
-    stays = {*_DESIGN, *starts, *(set(study.strata) - set(study.characteristics))}
+    stays = {*study.design_columns, "baseline_date", "erased", "treated_as"}
     personal = [column for column in people if column not in stays]
     blanked = people.loc[~people["erased"], personal].reindex(people.index)
     return pd.concat([people.drop(columns=personal), blanked], axis=1)
