@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tools.driving import wait_until_drawn
 
 # What axe finds in Streamlit's own furniture, which the app cannot change.
-STREAMLITS = {"region", "landmark-one-main", "aria-allowed-attr", "list", "listitem"}
+STREAMLITS = {"region", "landmark-one-main", "aria-allowed-attr", "list", "listitem", "presentation-role-conflict"}
 
 
 def open_each_page(page):

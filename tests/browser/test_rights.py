@@ -82,7 +82,7 @@ def test_a_page_beyond_a_role_is_refused_at_its_own_address(address, page, settl
     menu = page.get_by_test_id("stSidebarNav").get_by_role("link").all_inner_texts()
     assert "Your account" in menu
     assert not {entry.title for entry in beyond} & set(menu)
-    for entry in {entry.right: entry for entry in beyond}.values():
+    for entry in beyond:
         page.goto(f"{address}/{entry.address}?trial=mirage")
         expect_text(page, "does not include this page")
     if role == "manager":
@@ -90,8 +90,12 @@ def test_a_page_beyond_a_role_is_refused_at_its_own_address(address, page, settl
         page.goto(f"{address}/outcomes?trial=mirage&closed=true")
         expect_text(page, "Alcohol use")
         settle(page)
+        page.goto(f"{address}/reports?trial=mirage&report=closed")
+        expect_text(page, "Make the open report")
         assert heard
-        assert not found_in(heard, by_arm_secrets())
+        assert not found_in(heard, {*by_arm_secrets(), "Closed report"})
+        page.goto(f"{address}/sites?trial=mirage")
+        expect_text(page, "by therapist")
     if role == "administrator":
         page.goto(f"{address}/outcomes?trial=mirage&closed=true")
         expect_text(page, "shows you none of its data")
@@ -120,7 +124,7 @@ def test_nothing_by_arm_reaches_a_viewers_browser(address, new_page, settle):
     with (EXPORT / "participants.csv").open() as file:
         people = {f">{row['participant_id']}<" for row in csv.DictReader(file)}
     assert found_in(heard, ["Alcohol use"])
-    assert not found_in(heard, {*secrets, *people, "Closed: by arm", "Unannounced"})
+    assert not found_in(heard, {*secrets, *people, "Closed: by arm", "by therapist", "Unannounced"})
 
 
 def test_a_download_link_works_only_for_its_own_session(address, store, new_page):
