@@ -54,9 +54,10 @@ def _upload(page: Page, folder: Path) -> float:
 
 
 def _move_cut(page: Page, day: date) -> float:
+    """A typed date applies when the calendar closes."""
     page.get_by_test_id("stDateInput").get_by_role("spinbutton").first.click()
     page.keyboard.type(f"{day:%d%m%Y}")
-    return _timed(page, partial(page.keyboard.press, "Enter"), f"Data to {words.day(day)}")
+    return _timed(page, partial(page.keyboard.press, "Escape"), f"Data to {words.day(day)}")
 
 
 def measures(folder: Path, yardstick: float) -> Iterator[Measure]:

@@ -27,7 +27,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     options.add_paths(reentry)
     options.add_study(reentry)
     reentry.add_argument("--percent", type=_percent, default=10, help="of each field to sample (default: 10)")
-    reentry.add_argument("--seed", type=int, default=1, metavar="K")
+    reentry.add_argument("--seed", type=int, default=1, metavar="K", help="the same one gives the same sample")
     reentry.add_argument("--against", nargs="+", metavar="PATH", help="the filled-in sample, or a second extract")
     reentry.add_argument("--threshold", type=_percent, default=2, help="percentage of errors allowed (default: 2)")
     reentry.add_argument("--differences", action="store_true", help="with --against, list each one in place of rates")

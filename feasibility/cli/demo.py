@@ -18,7 +18,7 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
     demo.add_argument("folder", type=Path, metavar="FOLDER")
     options.add_study(demo)
     demo.add_argument("--participants", type=_count, metavar="N", help="how many are randomised")
-    demo.add_argument("--seed", type=_count, default=1, metavar="K")
+    demo.add_argument("--seed", type=_count, default=1, metavar="K", help="the same one gives the same trial")
     demo.set_defaults(run=_demo)
 
 

@@ -12,17 +12,17 @@ from feasibility.errors import InputError
 def add_commands(subparsers: argparse._SubParsersAction) -> None:
     def add(name: str, run: Callable[[argparse.Namespace], int], summary: str) -> argparse.ArgumentParser:
         where = "It works on the store that FEASIBILITY_STORE names, or else the one in your data folder."
-        parser = subparsers.add_parser(name, help=summary, description=f"{summary} {where}")
+        parser = subparsers.add_parser(name, help=summary, description=f"{summary.capitalize()}. {where}")
         parser.set_defaults(run=run)
         return parser
 
-    parser = add("admin", admin, "Make someone an administrator, and print the link that sets their password.")
+    parser = add("admin", admin, "make someone an administrator, and print the link that sets their password")
     parser.add_argument("email", metavar="EMAIL")
     parser.add_argument("--name", default="", help="as others will see it")
     parser.add_argument("--url", default="http://localhost:8501", help="the dashboard's address, for the link")
     parser.add_argument("--password", action="store_true", help="ask for the password here, or read it from a pipe")
-    add("backup", backup, "Write the whole store to one file.").add_argument("file", type=Path, metavar="FILE")
-    add("restore", restore, "Fill an empty store from a backup.").add_argument("file", type=Path, metavar="FILE")
+    add("backup", backup, "write the whole store to one file").add_argument("file", type=Path, metavar="FILE")
+    add("restore", restore, "fill an empty store from a backup").add_argument("file", type=Path, metavar="FILE")
 
 
 def admin(arguments: argparse.Namespace) -> int:

@@ -13,8 +13,7 @@ from feasibility.errors import InputError
 
 
 def add_commands(subparsers: argparse._SubParsersAction) -> None:
-    summary = "Start the dashboard."
-    parser = subparsers.add_parser("serve", help=summary, description=summary)
+    parser = subparsers.add_parser("serve", help="start the dashboard")
     parser.add_argument("--port", type=_port, default=8501, metavar="N", help="default: 8501")
     parser.add_argument("--hosted", action="store_true", help="serve other people, who must sign in")
     parser.add_argument("--address", default="127.0.0.1", help="to listen on; any but loopback needs --hosted")

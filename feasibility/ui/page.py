@@ -108,7 +108,8 @@ def _cut(opened: Opened) -> date | None:
         format="DD/MM/YYYY",
         width=125,
         bind="query-params",
-        help="Everything is worked out as it stood at the end of this day, which cannot be later than the export.",
+        help="Everything is worked out as it stood at the end of this day, which cannot be later than the export. "
+        "A typed date applies when the calendar closes.",
     )
 
 
