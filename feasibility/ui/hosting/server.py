@@ -38,7 +38,7 @@ def _load_ahead() -> None:
     """So that no visitor waits for a library, and two visitors' threads never import one at once."""
     for name in _ALWAYS_NEEDED:
         import_module(name)
-    gc.freeze()  # Streamlit collects garbage after every run, and would go through all of these each time
+    gc.freeze()  # or each full garbage collection would go through all of these
 
 
 def run(way: mode.Mode, address: str, port: int, base_path: str | None, announce: Callable[[], None]) -> None:
