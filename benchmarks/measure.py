@@ -6,6 +6,8 @@ from typing import NamedTuple
 from feasibility.simulate.invent import invent
 from feasibility.study.files import DEFAULT_STUDY, built_in
 
+REPEATS = 5
+
 
 class Measure(NamedTuple):
     what: str

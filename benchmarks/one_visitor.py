@@ -10,12 +10,11 @@ from pathlib import Path
 from playwright.sync_api import FilePayload, Page
 
 from benchmarks.crowd import visit
-from benchmarks.measure import Measure
+from benchmarks.measure import REPEATS, Measure
 from feasibility.exhibits import words
 from feasibility.simulate.story import EXPORT_DATE
 from tools.driving import DEMONSTRATION, chromium, server, wait_until_drawn
 
-REPEATS = 3
 PAGES = {  # by name in the menu: the address, and words that only that page has
     "Progression": ("progression", "What the plan says"),
     "Recruitment": ("recruitment", "Recruitment by month"),
@@ -84,6 +83,8 @@ def measures(folder: Path, yardstick: float) -> Iterator[Measure]:
     for what, waits in {"not yet computed": first, "already computed": again}.items():
         median = statistics.median(wait for one in waits[1:] for wait in one)
         yield Measure(f"Changing to a page {what}, until drawn: median", median, "s", 0.1 * yardstick)
+        slowest = max(map(statistics.median, zip(*waits[1:], strict=True)))
+        yield Measure("The same for the slowest page", slowest, "s", 0.1 * yardstick)
     yield Measure(
         "The server's part for a page not yet computed: median", statistics.median(served[1:]), "s", 0.1 * yardstick
     )

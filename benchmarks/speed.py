@@ -11,12 +11,11 @@ import time
 from pathlib import Path
 
 from benchmarks import crowd, one_visitor
-from benchmarks.measure import Measure, write_example
+from benchmarks.measure import REPEATS, Measure, write_example
 from feasibility.simulate.story import EXPORT_DATE
 
 YARDSTICK = ("-c", "import pandas, scipy.stats, statsmodels.api, lifelines")
 SIZES = (90, 900, 9000)
-REPEATS = 5
 
 
 def _process(*arguments: str) -> tuple[float, float]:
