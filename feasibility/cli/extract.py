@@ -1,6 +1,8 @@
 """The commands that read an extract and print a table: results, check and inspect."""
 
 import argparse
+import atexit
+import gc
 import sys
 from datetime import date
 
@@ -24,6 +26,9 @@ def add_commands(commands: argparse._SubParsersAction) -> None:
 
 
 def _results(given: argparse.Namespace) -> int:
+    # Nearly all that this short process makes lasts to its end, so looking for garbage wastes a sixth of its time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from feasibility.analyses.results import COLUMNS, Results
     from feasibility.loading import load
 

@@ -18,10 +18,11 @@ from feasibility.study.study import Study
 class Export:
     sheets: tuple[Sheet, ...]
     notes: tuple[str, ...]
+    files: tuple[InputFile, ...]
 
 
 def open_export(files: Iterable[InputFile], study: Study) -> Export:
-    tables = checked_layout(study).values()
+    files, tables = tuple(files), checked_layout(study).values()
     columns = [column for table in tables for column in table.columns.values()]
     own = {key(column.name) for column in columns}
     mapped = {key(name) for feed in study.source.feeds for name in feed.columns.values()}
@@ -31,4 +32,4 @@ def open_export(files: Iterable[InputFile], study: Study) -> Export:
     sheets, castor_notes = castor.interpret(secutrial.interpret(sheets))
     safe = [without_identifiers(sheet, own) for sheet in sheets]
     notes += [*redcap_notes, *castor_notes, *(note for _, dropped in safe for note in dropped)]
-    return Export(tuple(sheet for sheet, _ in safe), tuple(notes))
+    return Export(tuple(sheet for sheet, _ in safe), tuple(notes), files)

@@ -25,7 +25,7 @@ from feasibility.study.rules import checked_layout
 from feasibility.study.study import Study
 from feasibility.trial.extract import Extract, Query
 
-__all__ = ["AmbiguousDates", "ExtractRefused", "Listing", "NeedsMapping", "inspect", "read_extract"]
+__all__ = ["AmbiguousDates", "ExtractRefused", "Listing", "NeedsMapping", "extract_from", "inspect", "read_extract"]
 
 
 class ExtractRefused(InputError):
@@ -57,9 +57,11 @@ def inspect(files: Iterable[InputFile]) -> list[Listing]:
 
 
 def read_extract(files: Iterable[InputFile], study: Study, export_date: date | None = None) -> Extract:
+    return extract_from(open_export(files, study), study, export_date)
+
+
+def extract_from(export: Export, study: Study, export_date: date | None = None) -> Extract:
     """Dates after `export_date`, or after today without one, are future dates."""
-    files = list(files)
-    export = open_export(files, study)
     tables, queries = _find_tables(export, study)
     orders, date_notes = _date_orders(tables, study)
     conventions = Conventions(export_date or date.today(), orders, _planned_dates(study))
@@ -74,7 +76,7 @@ def read_extract(files: Iterable[InputFile], study: Study, export_date: date | N
         tables={name: _finished(table) for name, table in tables.items()},
         queries=tuple(queries),
         notes=(*export.notes, *_change_notes(export, study), *_unused_notes(export, tables), *date_notes, *rule_notes),
-        files=tuple((file.name, hashlib.sha256(file.content).hexdigest()) for file in files),
+        files=tuple((file.name, hashlib.sha256(file.content).hexdigest()) for file in export.files),
     )
 
 

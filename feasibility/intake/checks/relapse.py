@@ -68,7 +68,8 @@ def _items(visits: Table, study: Study, outcome: Outcome) -> pd.DataFrame:
 
 def _parts_met(definition: Definition, days: pd.DataFrame) -> pd.Series:
     """In words, for each visit that meets the definition. The days that were answered can be enough."""
-    in_a_week = (days > 0).T.rolling(7, min_periods=1).sum().max() if len(days) else pd.Series(dtype=float)
+    so_far = (days > 0).cumsum(axis=1)
+    in_a_week = (so_far - so_far.shift(7, axis=1, fill_value=0)).max(axis=1)
     parts = (
         (in_a_week, definition.days_a_week, "{:g} days of use in a week"),
         (days.max(axis=1), definition.amount_in_a_day, "{:g} in one day"),

@@ -11,7 +11,7 @@ from feasibility.errors import InputError
 from feasibility.intake.export import Export, open_export
 from feasibility.intake.files import InputFile, export_dates_in, study_among
 from feasibility.intake.names import undated
-from feasibility.intake.read import read_extract
+from feasibility.intake.read import extract_from
 from feasibility.intake.review import with_mapping
 from feasibility.study.files import built_in, built_in_names, parse_study
 from feasibility.study.study import Study
@@ -128,7 +128,7 @@ class Draft:
 
     def extract(self) -> Extract:
         study, day = self.study, self.export_date
-        return self.keep("extract", (study, day), lambda: read_extract(self.data_files, study, day))
+        return self.keep("extract", (study, day), lambda: extract_from(self.export(), study, day))
 
     def keep(self, name: str, given: Any, make: Callable[[], T]) -> T:
         """What `make` returns or refuses, worked out again only when the files or `given` change."""

@@ -108,7 +108,8 @@ def _ready(draft: Draft, extract: Extract) -> None:
     with st.container(border=True):
         subheading("What was read")
         say(_contents(draft, extract), *_absences(draft, extract))
-        if doubts := _doubts(draft, extract):
+        asked = (draft.study, draft.choice, draft.given_date, draft.export_date)
+        if doubts := draft.keep("doubts", asked, lambda: _doubts(draft, extract)):
             notice("Check before you go on", doubts, "info")
         if extract.notes:
             say(*extract.notes, style="fz-note")
@@ -140,7 +141,7 @@ def _doubts(draft: Draft, extract: Extract) -> list[str]:
     if future := sum(query.check == "future_date" for query in extract.queries):
         later = words.plural(future, "date is", "dates are")
         doubts.append(f"{later} after {words.day(draft.export_date)}. If the export was made later, correct its date.")
-    if not (draft.given_date or draft.date_in_names()) and _is_stale(draft, extract):
+    if not (draft.given_date or draft.date_in_names()) and staleness(trial_at(extract, draft.study, draft.export_date)):
         doubts.append(
             "The export date is taken to be today, but nothing has been entered for some time. If the export is older, "
             "give its date, or later visits will count as missed."
@@ -153,8 +154,3 @@ def _doubts(draft: Draft, extract: Extract) -> list[str]:
     if gaps := [gap.label for gap in still_missing(export, draft.study, source) if gap.need == "analysed"]:
         doubts.append(f"The study reports on these, and no column was found for them: {listed(gaps)}.")
     return doubts
-
-
-def _is_stale(draft: Draft, extract: Extract) -> bool:
-    study, day = draft.study, draft.export_date
-    return draft.keep("stale", (study, day), lambda: bool(staleness(trial_at(extract, study, day, by_arm=False))))

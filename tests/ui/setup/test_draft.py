@@ -4,7 +4,9 @@ import pytest
 
 from feasibility.errors import InputError
 from feasibility.intake.files import InputFile
+from feasibility.intake.read import read_extract
 from feasibility.intake.review import with_mapping
+from feasibility.simulate.invent import invent
 from feasibility.study.files import built_in, parse_study
 from feasibility.study.source import Source
 from feasibility.ui.setup.draft import Draft
@@ -38,6 +40,16 @@ def test_a_newer_file_replaces_its_namesake_and_brings_its_date():
     draft.add([InputFile("visits 2025-10-06.csv", b"new")])
     assert [file.name for file in draft.files] == ["sites.csv", "visits 2025-10-06.csv"]
     assert draft.export_date == date(2025, 10, 6)
+
+
+def test_reading_the_files_under_one_date_leaves_no_mark_on_the_next_reading():
+    draft = draft_of(*invent(built_in("mirage"), 12).files.items())
+    draft.given_date = date(2025, 3, 1)
+    assert any(query.check == "future_date" for query in draft.extract().queries)
+    draft.given_date = date(2025, 10, 6)
+    fresh = read_extract(draft.data_files, draft.study, draft.given_date)
+    assert draft.extract().queries == fresh.queries
+    assert all(table.equals(fresh.tables[name]) for name, table in draft.extract().tables.items())
 
 
 def test_a_study_file_of_any_name_is_used_until_it_is_removed():
