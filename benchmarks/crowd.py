@@ -76,10 +76,10 @@ def measures(folder: Path) -> Iterator[Measure]:
         yield Measure(f"{VIEWERS} viewers at once, {len(PAGES)} pages each: median wait", statistics.median(waits), "s")
         yield Measure("Their slowest wait", max(waits), "s")
         yield Measure("Viewers who got a wrong page", wrong, "", 0)
-        for number in range(1, WEEKS + 1):
-            visit(address, ("", "retention"), f"extract={number}")
-            if number in (WEEKS // 4, WEEKS // 2, WEEKS):
-                yield Measure(f"The server's memory after opening {number} weekly extracts", _memory(pid), "MB")
+        for times in ("once", "twice", "three times"):
+            for number in range(1, WEEKS + 1):
+                visit(address, ("", "retention"), f"extract={number}")
+            yield Measure(f"The server's memory after opening {WEEKS} weekly extracts {times}", _memory(pid), "MB")
         yield Measure(
             f"The history page with {WEEKS} extracts: the server's part", visit(address, ("history",) * 2)[1][0], "s"
         )

@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import FilePayload, Page
 
 from benchmarks.crowd import visit
-from benchmarks.measure import REPEATS, Measure
+from benchmarks.measure import REPEATS, YARDSTICK, Measure, process
 from feasibility.exhibits import words
 from feasibility.simulate.story import EXPORT_DATE
 from tools.driving import DEMONSTRATION, chromium, server, wait_until_drawn
@@ -59,8 +59,9 @@ def _move_cut(page: Page, day: date) -> float:
     return _timed(page, partial(page.keyboard.press, "Escape"), f"Data to {words.day(day)}")
 
 
-def measures(folder: Path, yardstick: float) -> Iterator[Measure]:
-    uploads, cuts = [], []
+def measures(folder: Path) -> tuple[float, list[Measure]]:
+    """With a yardstick of their own, taken between the rounds."""
+    yardsticks, uploads, cuts = [], [], []
     first: list[list[float]] = []
     again: list[list[float]] = []
     with server(*DEMONSTRATION) as (address, _), chromium() as browser:
@@ -75,17 +76,20 @@ def measures(folder: Path, yardstick: float) -> Iterator[Measure]:
             _open(page, "Overview", "90 of ")
             cuts.append(_move_cut(page, EXPORT_DATE - timedelta(days=3)))
             page.close()
+            yardsticks.append(process(*YARDSTICK)[0])
         cut = f"cut={EXPORT_DATE - timedelta(days=9)}"
         served = [wait for wait, _ in visit(address, ("", *(path for path, _ in PAGES.values())), cut)]
-    yield Measure("Upload to a drawn overview", statistics.median(uploads[1:]), "s", 0.5 * yardstick)
-    yield Measure("Moving the cut date, until drawn", statistics.median(cuts[1:]), "s", 0.2 * yardstick)
-    yield Measure("The server's part of that", served[0], "s", 0.2 * yardstick)
+    yardstick = statistics.median(yardsticks[1:])
+    found = [
+        ("Upload to a drawn overview", statistics.median(uploads[1:]), 0.5),
+        ("Moving the cut date: the server's part", served[0], 0.2),
+        ("The same, until drawn", statistics.median(cuts[1:]), 0.2),
+        ("Changing to a page not yet computed: the server's part, slowest page", max(served[1:]), 0.1),
+    ]
     for what, waits in {"not yet computed": first, "already computed": again}.items():
-        median = statistics.median(wait for one in waits[1:] for wait in one)
-        yield Measure(f"Changing to a page {what}, until drawn: median", median, "s", 0.1 * yardstick)
-        slowest = max(map(statistics.median, zip(*waits[1:], strict=True)))
-        yield Measure("The same for the slowest page", slowest, "s", 0.1 * yardstick)
-    yield Measure(
-        "The server's part for a page not yet computed: median", statistics.median(served[1:]), "s", 0.1 * yardstick
-    )
-    yield Measure("The same for the slowest page", max(served[1:]), "s", 0.1 * yardstick)
+        by_page = [statistics.median(rounds) for rounds in zip(*waits[1:], strict=True)]
+        found += [
+            (f"Changing to a page {what}, until drawn: median page", statistics.median(by_page), 0.1),
+            ("The same, slowest page", max(by_page), 0.1),
+        ]
+    return yardstick, [Measure(what, seconds, "s", limit * yardstick) for what, seconds, limit in found]

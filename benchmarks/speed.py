@@ -4,28 +4,14 @@ import argparse
 import os
 import platform
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 from benchmarks import crowd, one_visitor
-from benchmarks.measure import REPEATS, Measure, write_example
+from benchmarks.measure import REPEATS, YARDSTICK, Measure, process, write_example
 from feasibility.simulate.story import EXPORT_DATE
 
-YARDSTICK = ("-c", "import pandas, scipy.stats, statsmodels.api, lifelines")
 SIZES = (90, 900, 9000)
-
-
-def _process(*arguments: str) -> tuple[float, float]:
-    """Seconds from start to end, and peak memory in MB."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"This failed: {' '.join(arguments)}")
-    return time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def _commands(folder: Path) -> tuple[float, list[Measure]]:
@@ -35,9 +21,9 @@ def _commands(folder: Path) -> tuple[float, list[Measure]]:
         YARDSTICK,
         *(("-m", "feasibility", "results", str(folder / str(n)), *common, "--by-arm") for n in SIZES),
     ]
-    rounds = [[_process(*command) for command in commands] for _ in range(REPEATS + 1)][1:]
+    rounds = [[process(*command) for command in commands] for _ in range(REPEATS + 1)][1:]
     yardstick, small, middle, large = (statistics.median(run[0] for run in runs) for runs in zip(*rounds, strict=True))
-    report = _process("-m", "feasibility", "report", str(folder / "90"), *common, "--out", str(folder / "open.pdf"))[0]
+    report = process("-m", "feasibility", "report", str(folder / "90"), *common, "--out", str(folder / "open.pdf"))[0]
     return yardstick, [
         Measure("`results --by-arm` at 90", small, "s", 1.5 * yardstick),
         Measure("The same at 900 (limit: 1.3 times that)", middle, "s", 1.3 * small),
@@ -45,6 +31,12 @@ def _commands(folder: Path) -> tuple[float, list[Measure]]:
         Measure("Its peak memory at 9,000", max(runs[-1][1] for runs in rounds), "MB", 1024),
         Measure("The open report as PDF at 90, as a whole process", report, "s", 10),
     ]
+
+
+def _table(title: str, yardstick: float, measures: list[Measure]) -> None:
+    print(f"\n{title}. The yardstick was {yardstick:.2f} s.\n")
+    print("| Measure | Found | Yardsticks | Limit | Verdict |\n|---|---|---|---|---|")
+    print(*(measure.line(yardstick) for measure in measures), sep="\n", flush=True)
 
 
 def main() -> None:
@@ -55,17 +47,11 @@ def main() -> None:
         folder = Path(scratch)
         for size in SIZES:
             write_example(folder / str(size), size)
-        yardstick, measures = _commands(folder)
         print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}.")
-        print(
-            f"The yardstick is {yardstick:.2f} s.\n\n| Measure | Found | Yardsticks | Limit | |\n|---|---|---|---|---|"
-        )
-        parts = (
-            [measures] if commands_only else [measures, one_visitor.measures(folder, yardstick), crowd.measures(folder)]
-        )
-        for part in parts:
-            for measure in part:
-                print(measure.line(yardstick), flush=True)
+        _table("Commands", *_commands(folder))
+        if not commands_only:
+            yardstick, measures = one_visitor.measures(folder)
+            _table("A running server", yardstick, [*measures, *crowd.measures(folder)])
 
 
 if __name__ == "__main__":
