@@ -21,8 +21,13 @@ def is_supplied(trial: Trial, name: str) -> bool:
 
 
 def results(trial: Trial) -> Iterator[Row]:
+    for form in trial.study.collected:
+        yield from of_form(trial, form)
+
+
+def of_form(trial: Trial, wanted: str) -> Iterator[Row]:
     for form, visit in _collected(trial):
-        if is_supplied(trial, form):
+        if form == wanted and is_supplied(trial, form):
             valid = trial.scores(form)[visit].notna().to_numpy()
             yield from shares(trial, ("completeness", form, visit), valid, trial.due(visit) & trial.asked(form))
 

@@ -17,10 +17,16 @@ class Results:
     def __init__(self, trial: Trial) -> None:
         self.trial = trial
         self._found: dict[str, dict[tuple[str, str, str], Row]] = {}
+        self._singly: dict[tuple[Topic, str], dict[tuple[str, ...], Row]] = {}
 
     def row(self, analysis: str, variable: str, visit: str = "", group: str = ALL) -> Row:
         """With no statistics if there is no such row."""
-        return self._analysis(analysis).get((variable, visit, group)) or Row(analysis, variable, visit, group, {})
+        topic, key = _TOPIC_OF.get(analysis), (analysis, variable, visit, group)
+        if topic and topic.of_variable and not self.has(analysis):
+            if (topic, variable) not in self._singly:
+                self._singly[topic, variable] = {row[:4]: row for row in topic.of_variable(self.trial, variable)}
+            return self._singly[topic, variable].get(key) or Row(*key, {})
+        return self._analysis(analysis).get(key[1:]) or Row(*key, {})
 
     def get(self, analysis: str, variable: str, visit: str = "", group: str = ALL) -> Stats:
         return self.row(analysis, variable, visit, group).stats

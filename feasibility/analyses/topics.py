@@ -26,6 +26,7 @@ from feasibility.analyses import (
 from feasibility.analyses.ahead import fitness, forecast, funnels, outlook, paths
 from feasibility.analyses.models import planned
 from feasibility.analyses.row import Row
+from feasibility.trial.trial import Trial
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Topic:
     compute: Callable[[Any], Iterable[Row]]  # of a Trial, or if `derived` of the Results
     analyses: tuple[str, ...]
     derived: bool = False
+    of_variable: Callable[[Trial, str], Iterable[Row]] | None = None  # where one is much cheaper than all
 
 
 TOPICS = (
@@ -47,7 +49,7 @@ TOPICS = (
     Topic(allocation.results, ("allocation_month", "allocation_stratum")),
     Topic(sets.results, ("analysis_set", "set_exclusion")),
     Topic(timing.results, ("elapsed", "usual_care")),
-    Topic(completeness.results, ("completeness",)),
+    Topic(completeness.results, ("completeness",), of_variable=completeness.of_form),
     Topic(completeness.by_item, ("all_items", "item", "item_reason")),
     Topic(adherence.results, ("adherence",)),
     Topic(adherence.received, ("treatment",)),

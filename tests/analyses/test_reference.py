@@ -54,3 +54,10 @@ def test_a_site_filter_gives_that_sites_rows():
     whole, one = reference().results("2025-01-20"), reference().results("2025-01-20", site="St Anne's")
     for key in (("recruitment", "rate", ""), ("retention", "attended", "day90"), ("screening", "recruited", "")):
         assert one.get(*key) == whole.get(*key, "site=St Anne's")
+
+
+def test_a_result_asked_for_alone_is_the_one_in_the_whole_table():
+    alone, whole = reference().results("2025-01-20"), reference().results("2025-01-20").rows("completeness")
+    assert len(whole) > 20
+    assert [alone.row(*row[:4]) for row in whole] == whole
+    assert not alone.has("completeness")
