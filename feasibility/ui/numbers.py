@@ -89,5 +89,7 @@ def _trace(view: View, row: Row) -> None:
         st.session_state["traced"] = seen
         access.record("participant list", f"{key}; {view.stamp}")
     dates = {name: st.column_config.DateColumn(format="D MMM YYYY") for name in people.select_dtypes("datetime")}
-    ui.say(f"{words.plural(len(people), 'row')}, one for each person in the denominator.")
-    st.dataframe(people, hide_index=True, placeholder="", column_config=dates)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        ui.say(f"{words.plural(len(people), 'row')}, one for each person in the denominator.")
+        _download(view, "Traced rows", lambda: _file(people))
+    st.container(key="exhibit-traced-rows").dataframe(people, hide_index=True, placeholder="", column_config=dates)

@@ -107,7 +107,7 @@ def _editor(view: View, kind: Kind, offered: list[Chapter], draft: drafts.Draft)
             left, right = st.columns([1, 2.6])
             key = f"include-{kind}-{one.key}"
             _fill(key, draft.included.get(one.key, one.usual))
-            left.checkbox(ui.plain(one.title), key=key, on_change=include, args=(one.key, key))
+            left.checkbox(ui.plain(one.title), key=key, on_change=include, args=(one.key, key), wrap=True)
             said = draft.commentary.get(one.key, "")
             label = ui.plain(said[:60] + "…" * (len(said) > 60)) or "Add commentary"
             with right.expander(label, key=f"section-{kind}-{one.key}"):

@@ -2,6 +2,7 @@
 
 from urllib.parse import urlsplit
 
+import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -73,3 +74,13 @@ def test_the_sample_size_follows_the_target_difference(page, demonstration):
     page.keyboard.press("Enter")
     wait_until_drawn(page, "a difference of 300 g/week")
     assert int(needed.inner_text()) == pytest.approx(before / 4, abs=2)
+
+
+def test_the_rows_behind_a_criterion_add_up_to_it(page, demonstration):
+    page.goto(f"{demonstration}/numbers")
+    wait_until_drawn(page, "one for each person in the denominator")
+    n, of = map(int, page.locator(".fz-table tbody tr").first.locator("th, td").all_inner_texts()[:2])
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Traced rows").click()
+    rows = pd.read_csv(download.value.path())
+    assert (rows["Counted"].sum(), len(rows)) == (n, of)

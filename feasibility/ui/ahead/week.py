@@ -88,7 +88,6 @@ def _worklist(view: View, what: str, tasks: list[Task], blinding: str) -> None:
             st.markdown(methods()[people.WEEK_METHOD])
         name = file_name(f"{what}-due", view.stamp, CSV)
         download("Download", lambda: csv_file(list(rows), rows.itertuples(index=False)), name, CSV, icon=ICON)
-    # In an exhibit's frame the table has no toolbar, whose own download would miss the audit trail.
     st.container(key=f"exhibit-week-{what}").dataframe(
         rows,
         height=min(35 * len(rows) + 38, 740),

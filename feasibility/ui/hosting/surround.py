@@ -15,15 +15,6 @@ from feasibility.store.people import OWNER
 from feasibility.ui.hosting import forms, identity, mode, visit
 from feasibility.ui.plain import plain
 
-# The menu is longer than a screen, so below it nobody would find the choice of trial or the way out.
-_ABOVE_THE_MENU = """<style>
-[data-testid="stSidebarContent"] { display: flex; flex-direction: column; }
-[data-testid="stSidebarContent"] > * { flex: none; }
-[data-testid="stSidebarNav"] { order: 1; }
-[data-testid="stSidebarNavSeparator"] { border: 0; }
-[data-testid="stSidebarUserContent"] { padding-block: 0 0.5rem; }
-</style>"""
-
 
 @contextmanager
 def store_problems() -> Iterator[None]:
@@ -50,7 +41,6 @@ def admit() -> bool:
 
 def sidebar() -> None:
     here = visit.here()
-    st.html(_ABOVE_THE_MENU)
     with st.sidebar:
         names = {trial.slug: trial.name for trial in here.trials}
         if here.person is OWNER:
