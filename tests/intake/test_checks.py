@@ -101,7 +101,9 @@ def test_a_withdrawal_of_all_data_in_other_words_refuses_the_extract():
 @pytest.mark.parametrize(
     ("row", "check"),
     [
-        ("01,North,2025-01-13,2025-01-14,Usual care", "two_versions"),
+        ("01,North,2025-01-13,2025-01-14,Usual care", "duplicate_participant"),
+        ("01,North,2025-01-13,2025-01-14,Therapy", "duplicate_participant"),
+        ("01,South,2025-03-13,,", "duplicate_participant"),
         ("03,North,2025-01-13,2025-01-14,", "missing_arm"),
         (",North,2025-01-13,2025-01-14,Therapy", "missing_value"),
     ],

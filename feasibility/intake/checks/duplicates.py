@@ -62,14 +62,28 @@ def _repeats(table: Table, first: int) -> str:
     return f"This row repeats {_place(table, first)}, and counts once. Remove it."
 
 
+def _listed_twice(table: Table, index: int, first: int) -> str:
+    who = quoted(table.written(index, "participant_id"))
+    return f"Participant {who} is also in {_place(table, first)}. Keep one row, or correct the identifier."
+
+
 def _merge(table: Table, key: list[str]) -> None:
     """Keeps each value that the versions agree on, or that only one of them has."""
     rows, first = _groups(table.values.dropna(subset=key), key)
     if rows.empty:
         return
+    pieces = pd.Series(table.piece_numbers[rows.index], rows.index)
+    in_parts = pieces.map(lambda number: table.pieces[number].partial) | (pieces != first.map(pieces))
+    later = pd.Series(first.index != first, first.index)
+    if table.layout.name == "participants" and (twice := later & ~in_parts).any():
+        # One number may have been given to two people, and then the other tables cannot be shared out between them.
+        table.flag(
+            twice, key[0], "duplicate_participant", lambda i: _listed_twice(table, i, first[i]), aside="row", error=True
+        )
+        _merge(table, key)
+        return
     grouped = rows.groupby(first)
     disputed = grouped.nunique() > 1
-    later = pd.Series(first.index != first, first.index)
     holders = {name: first.index.to_series()[rows[name].notna()].groupby(first).first() for name in rows}
     for name in disputed.columns[disputed.any()]:
         holder = first.map(holders[name])
@@ -84,8 +98,6 @@ def _merge(table: Table, key: list[str]) -> None:
             error=decisive,
         )
     agreed = later & ~first.map(disputed.any(axis=1))
-    pieces = pd.Series(table.piece_numbers[rows.index], rows.index)
-    in_parts = pieces.map(lambda number: table.pieces[number].partial) | (pieces != first.map(pieces))
     copy = rows.assign(_piece=pieces).duplicated()
     table.flag(agreed & (copy | ~in_parts), key[0], "duplicate_row", lambda i: _repeats(table, first[i]), aside="row")
     merged = grouped.first().mask(disputed)

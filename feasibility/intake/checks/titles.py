@@ -25,6 +25,7 @@ TITLES = {
     "unknown_event": "Unknown event",
     "unknown_kind": "Unknown kind of exit",
     "unknown_category": "Unknown category",
+    "duplicate_participant": "Participant listed twice",
     "duplicate_row": "Duplicate row",
     "two_versions": "Two versions of one record",
     "date_order": "Dates out of order",
