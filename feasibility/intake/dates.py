@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Literal
@@ -14,7 +14,8 @@ Order = Literal["day_first", "month_first"]
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:n]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for n in (3, 4, 9)}
 _TIME = re.compile(
-    r"(?:[t:]|,?\s+(?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
+    r"(?:(?:[t:]|,?\s+(?:at )?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?"
+    r"|(?<=\d\d),?\s+(?:at )?\d\d?(?:[.h]\d\d(?:\.\d\d)?|(?=\s*[ap]\.?m)))\s*(?:[ap]\.?m\.?)?"
     r"\s*(?:z|utc|gmt|bst|[-+]\d\d(?::?\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
@@ -23,6 +24,7 @@ _PARTIAL = re.compile(
 )
 _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)([01]\d)(\d\d)(?:t?\d{4}|t?\d{6})?")
 _YEAR_LAST = re.compile(r"(\d\d)(\d\d)((?:19|20)\d\d)")
+_ALL_SHORT = re.compile(r"(\d\d)[-/.](\d\d)[-/.](\d\d)")
 _SERIALS = range(20_000, 80_000)  # 1954 to 2119: a smaller number is more likely a year or a count of days
 _YEARS = range(1900, 2200)
 _ENOUGH = 3  # dates that can be read only one way, before they outweigh other signs
@@ -83,11 +85,12 @@ def date_fault(text: str, order: Order) -> tuple[str, str]:
     return "unreadable", "cannot be read as a date. Write it like 2025-10-06"
 
 
-def settle_orders(texts: Mapping[str, Iterable[str]], saved: Order | None) -> dict[str, Order]:
+def settle_orders(texts: Mapping[str, Collection[str]], saved: Order | None) -> dict[str, Order]:
     """The order for each file whose dates depend on it: the whole extract's, unless the file plainly has its own."""
     signs: dict[str, Counter[Order]] = {}
     doubtful: dict[str, str] = {}
     for file, values in texts.items():
+        _refuse_short_year_first(file, values)
         for text in values:
             day_first, month_first = readings(text, date.today().year)
             if day_first != month_first:
@@ -106,6 +109,21 @@ def settle_orders(texts: Mapping[str, Iterable[str]], saved: Order | None) -> di
             raise AmbiguousDates(f"In {file}, '{doubtful[file]}' could have the day or the month first, and {why}.")
         orders[file] = order or seen.most_common(1)[0][0]
     return orders
+
+
+def _refuse_short_year_first(file: str, texts: Collection[str]) -> None:
+    """24-01-15 is a possible date with the day first too, but such dates then scatter over decades."""
+    this_year = date.today().year
+    short = [found for text in texts if (found := _ALL_SHORT.fullmatch(_TIME.sub("", text.lower())))]
+    possible = [found for found in short if _date(found[1], found[2], found[3], this_year)]
+    if len(possible) < max(_ENOUGH, 0.9 * len(short)):
+        return
+    first, last = ([int(found[place]) for found in possible] for place in (1, 3))
+    if max(last) - min(last) > max(10, 3 * (max(first) - min(first))):
+        raise InputError(
+            f"In {file}, dates such as '{possible[0][0]}' seem to begin with a two-digit year. "
+            "Export them with all four digits."
+        )
 
 
 def _prevailing(signs: Counter[Order], least: int) -> Order | None:

@@ -1,5 +1,6 @@
 """Which sheet feeds which table: as the study's mapping says, or else by the sheets' own names."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePosixPath
 
@@ -141,8 +142,8 @@ def _table_names(table: TableLayout) -> set[str]:
 
 
 def _named_tables(name: str, tables: Layout) -> list[str]:
-    """Tables whose name is among these words. `Adverse events` does not name `events`."""
-    parts = words(name)
+    """Tables whose name is among these words. `tblEvents` names `events`, and `Adverse events` does not."""
+    parts = words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name))
     runs = {"".join(parts[start:end]) for end in range(len(parts) + 1) for start in range(max(0, end - 3), end)}
     hits = {table.name: max(hit, key=len) for table in tables.values() if (hit := runs & _table_names(table))}
     return [table for table, hit in hits.items() if not any(hit != other and hit in other for other in hits.values())]

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from feasibility.errors import InputError
 from feasibility.intake.dates import AmbiguousDates, readings
 from tests.intake.samples import column, found, read
 
@@ -15,7 +16,8 @@ PEOPLE = "participant_id,randomisation_date\n"
     [
         "2025-10-06", "2025/10/6", "20251006", "202510062356", "06Oct2025", "6 October 2025", "6th Oct 25",
         "Oct 6, 2025", "Mon 6 Oct 2025", "06-OCT-25", "06OCT2025:10:15:00", "2025-10-06T23:10:00+02:00",
-        "2025-10-06 9:15 PM", "45936", "45936.5",
+        "2025-10-06 9:15 PM", "45936", "45936.5", "2025-10-06 14.30", "2025-10-06 14.30.05", "6 Oct 2025 at 2pm",
+        "6 Oct 25 14h30",
     ],
 )  # fmt: skip
 def test_dates_that_read_only_one_way(text):
@@ -77,3 +79,10 @@ def test_a_bad_date_is_set_aside_with_one_query(text, check):
 def test_a_site_may_close_in_the_future():
     extract = read(sites="site,opened,closed\nNorth,2025-01-01,2026-06-30\nSouth,2025-01-01,")
     assert (column(extract, "sites", "closed"), found(extract)) == (["2026-06-30", None], [])
+
+
+def test_two_digit_years_that_come_first_are_not_read_as_days():
+    with pytest.raises(InputError, match="two-digit year"):
+        read(participants=PEOPLE + "A,24-01-15\nB,24-02-03\nC,25-01-21")
+    extract = read(participants=PEOPLE + "A,15-01-24\nB,03-02-24\nC,21-01-25")
+    assert column(extract, "participants", "randomisation_date") == ["2024-01-15", "2024-02-03", "2025-01-21"]

@@ -205,3 +205,16 @@ def test_contact_details_in_free_text_are_removed():
     extract = read_files(csv("participants", PEOPLE), exits)
     assert column(extract, "exits", "reason") == ["No reply on [removed] since 01/02/2025"]
     assert "07700" not in extract.queries[0].message
+
+
+@pytest.mark.parametrize("name", ["tbl{}", "PILOT{}", "Pilot{}Export"])
+def test_a_table_is_known_by_its_name_with_no_space_around_it(name):
+    rows = "participant_id,date,kind,event,serious\n007,2025-03-01,died,fall,yes"
+    files = [InputFile(f"{name.format(table)}.csv", rows.encode()) for table in ("Exits", "AdverseEvents")]
+    extract = read_files(InputFile("participants.csv", TEXT.encode()), *files)
+    assert set(extract.tables) == {"participants", "exits", "adverse_events"}
+
+
+def test_an_accent_after_a_capital_shows_the_code_page():
+    text = "participant_id,site,randomisation_date\n1,Zürich,2025-01-14"
+    assert column(read_files(InputFile("participants.csv", text.encode("cp850"))), "participants", "site") == ["Zürich"]

@@ -79,11 +79,11 @@ def _legacy_text(content: bytes) -> str:
 
 
 def _oddness(text: str) -> int:
-    """Counts what a wrong code page leaves: signs inside words, and capitals after small letters."""
+    """Counts what a wrong code page leaves: signs inside words, and capitals among small letters."""
     beside = re.findall(r"(?<=(.))([^\x00-\x7f])(?=(.))", text[: 5 * _SAMPLE], re.DOTALL)
     return sum(
         this in "\ufffd™ƒ"
-        or (before.islower() and this.isupper())
+        or (this.isupper() and (before.islower() or (before.isupper() and after.islower())))
         or (before.isalpha() and after.isalpha() and not this.isalpha() and this not in "’–—\u00a0´")
         or (this in "Žž" and before.isascii() and not after.isalpha())
         for before, this, after in beside
