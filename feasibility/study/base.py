@@ -2,9 +2,14 @@
 
 import difflib
 from collections.abc import Iterable
+from datetime import date
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, model_validator
+
+# Together these keep every date that is worked out within the calendar that pandas has, which ends in 2262.
+_YEARS = range(1900, 2200)
+_MOST_DAYS = 20_000
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
@@ -27,8 +32,22 @@ def _ordered(pair: tuple[Any, Any]) -> tuple[Any, Any]:
     return pair
 
 
+def _within_reach(days: int) -> int:
+    if abs(days) > _MOST_DAYS:
+        raise ValueError(f"{days:,} days is too long. Give at most {_MOST_DAYS:,}.")
+    return days
+
+
+def _in_living_years(day: date) -> date:
+    if day.year not in _YEARS:
+        raise ValueError(f"{day} is too far away. Check the year, or leave the date out.")
+    return day
+
+
+Days = Annotated[int, AfterValidator(_within_reach)]
+Day = Annotated[date, AfterValidator(_in_living_years)]
 Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
-Window = Annotated[tuple[int, int], AfterValidator(_ordered)]
+Window = Annotated[tuple[Days, Days], AfterValidator(_ordered)]
 
 
 class Part(BaseModel):

@@ -66,6 +66,8 @@ class Criterion(Part):
             raise ValueError("The red and green zones overlap. Check which limit is which.")
         if self.is_share and high > 1:
             raise ValueError("These limits are percentages, so at most 100.")
+        if self.is_share and self.measure != "share" and 0 < high < Fraction(1, 100):
+            raise ValueError("These limits are percentages, not fractions. Write 80 for 80%.")
         if missing := [key for key in _NEEDS.get(self.measure, ()) if getattr(self, key) is None]:
             raise ValueError(f"The measure '{self.measure}' needs '{missing[0]}'.")
         return self

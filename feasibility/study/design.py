@@ -1,26 +1,26 @@
 """The trial's design: sites, recruitment, visits and therapy sessions."""
 
-from datetime import date
+import re
 from typing import Self
 
 from pydantic import NonNegativeInt, PositiveInt, model_validator
 
-from feasibility.study.base import Banded, Part, Window
+from feasibility.study.base import Banded, Day, Part, Window
 
 
 class Site(Part):
     """Used where the extract's own sites table is silent."""
 
-    opened: date | None = None
-    closed: date | None = None
+    opened: Day | None = None
+    closed: Day | None = None
     target: NonNegativeInt | None = None
-    paused: tuple[tuple[date, date], ...] = ()
+    paused: tuple[tuple[Day, Day], ...] = ()
 
 
 class Recruitment(Part):
     target: PositiveInt | None = None
-    start: date | None = None
-    end: date | None = None
+    start: Day | None = None
+    end: Day | None = None
     monthly_plan: tuple[NonNegativeInt, ...] = ()  # recruits in each calendar month, from that of `start`
 
     @model_validator(mode="after")
@@ -104,6 +104,8 @@ class Intervention(Part):
     @model_validator(mode="after")
     def _sessions_exist(self) -> Self:
         for name, milestone in self.milestones.items():
+            if re.fullmatch(r"session_\d+(?:_in_window)?", name):
+                raise ValueError(f"Results use '{name}' for that session itself. Give the milestone another name.")
             if (highest := milestone.highest_session) > len(self.windows):
                 raise ValueError(f"Milestone '{name}' needs session {highest}. Add a window for each session.")
         for arm, count in self.sessions.items():

@@ -43,14 +43,24 @@ class TableLayout:
 
 
 _WHO = Column("participant_id", "id", "Participant", required=True)
+_KINDS = {"date": "a date", "number": "a number", "yes_no": "yes or no"}
 _DATE = Column("date", "date", "Date", required=True)
 
 
 def _table(name: str, label: str, row: str, unique: tuple[str, ...], *columns: Column) -> TableLayout:
     first: dict[str, Column] = {}
     for column in columns:
-        first.setdefault(column.name, column)
+        if not _serves(held := first.setdefault(column.name, column), column):
+            one, other = (_KINDS.get(each.kind, "text") for each in (held, column))
+            raise ValueError(f"The column '{column.name}' of {name} cannot hold both {one} and {other}. Name another.")
     return TableLayout(name, label, row, first, unique)
+
+
+def _serves(held: Column, wanted: Column) -> bool:
+    """Whether a column, read for its first use, will do for another. Anything can be counted as a category."""
+    if wanted.kind == "date":
+        return held.kind == "date"
+    return wanted.kind not in ("number", "yes_no") or held.kind in ("number", "yes_no")
 
 
 def _own(names: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
@@ -173,11 +183,20 @@ def _extra_columns(study: Study, table: str) -> Iterator[Column]:
 def _participant_columns(study: Study) -> Iterator[Column]:
     if any(chosen.as_received for chosen in study.sets.values()):
         yield Column("arm_received", "choice", "Arm received", choices=_own(study.arms), reveals_arm=True)
+    # An instrument's input that is also described on its own is read as the score needs it.
+    inputs = {
+        column.name: column
+        for trait in study.characteristics.values()
+        if trait.instrument
+        for column in _instrument_columns(study, trait.instrument, analysed=False)
+    }
     for name, trait in study.characteristics.items():
         if trait.instrument:
             yield from _instrument_columns(study, trait.instrument, analysed=False)
         elif not trait.of:
             kind: Kind = "text" if trait.kind == "category" else trait.kind
+            if name in inputs:
+                yield inputs[name]
             yield Column(name, kind, trait.label, analysed=True, range=trait.range, choices=_own(trait.levels))
     for name in study.strata:
         stratum = study.stratification.get(name)

@@ -1,13 +1,12 @@
 """A whole study, and the checks that its parts agree."""
 
-from datetime import date
 from functools import cached_property
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from feasibility.study.agreement import check_agreement
-from feasibility.study.base import Part
+from feasibility.study.base import Day, Part
 from feasibility.study.columns import ExtraColumn, TableName
 from feasibility.study.criteria import Criterion, Progression
 from feasibility.study.design import Intervention, Recruitment, Site, Stratum, Visit
@@ -34,7 +33,12 @@ def _labelled(parts: Any) -> Any:
 
 
 def _inherited(name: str, keys: dict[str, Any]) -> dict[str, Any]:
-    """What a study's instrument takes from the built-in one of that name: nothing, if it has other items."""
+    """What a study's instrument takes from the built-in one of that name.
+
+    Nothing, if it has other items or is defined in full: an item reversed unasked would change the scores unseen.
+    """
+    if {"range", "score"} <= keys.keys() and keys.keys() & {"items", "columns"}:
+        return {}
     built_in = library().get(name, {})
     count = keys.get("items", len(keys["columns"]) if isinstance(keys.get("columns"), list | tuple) else None)
     if count is None:
@@ -49,7 +53,7 @@ class Study(Part):
     invented: bool = False
     arms: tuple[str, ...] = Field(min_length=2, max_length=4)  # the first is the reference
     strata: tuple[str, ...] = ()
-    locked: date | None = None
+    locked: Day | None = None
     assumptions: tuple[str, ...] = ()
     extra_tables: tuple[Literal["loss_reasons", "allocation"], ...] = ()  # shown only where a plan asks for them
     recruitment: Recruitment = Recruitment()
@@ -182,7 +186,10 @@ class Study(Part):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
+        from feasibility.study.layout import layout  # which needs this module
+
         check_agreement(self)
+        layout(self)  # refuses a column that is put to two uses
         for name, model in self.models.items():
             check_model(self, model, f"[models.{name}]")
         for name, rule in self.rules.items():

@@ -236,4 +236,8 @@ class Trial:
         if trait.of:
             labels = {number: band.label for number, band in enumerate(trait.bands, 1)}
             return derived.band_of(self, trait, self.study.baseline).map(labels)
-        return self.people[name] if name in self.people else pd.Series(np.nan, self.people.index)
+        values = self.people[name] if name in self.people else pd.Series(np.nan, self.people.index)
+        if trait.kind != "number" and values.dtype == "boolean":  # an instrument reads it too
+            spelt = {level.capitalize(): level for level in trait.levels}
+            return values.map({True: spelt.get("Yes", "Yes"), False: spelt.get("No", "No")})
+        return values

@@ -25,6 +25,16 @@ SCORE = VISITS + '[outcomes]\nscore = { column = "score" }\n'
         (SCORE + 'other = { column = "x", among = "seen" }\n[sets.seen]\nany_follow_up = true', "only 'conditions'"),
         ('[sets]\na.within = "b"\nb.within = "a"', "by way of itself"),
         ('[characteristics.arm]\nkind = "category"', "a meaning of its own"),
+        ('[characteristics.site]\nkind = "number"', "cannot hold both"),
+        (VISITS + '[outcomes.score]\ncolumn = "date"', "cannot hold both"),
+        ('[events.fall]\nfollowed_until = "site"', "cannot hold both"),
+        ("[recruitment]\nend = 9999-12-31", "too far away"),
+        ("[visits.later]\nday = 5\nwindow = [1, 999999]", "too long"),
+        ('[criteria.joined]\nmeasure = "recruited"\nred_below = 0.4\ngreen_above = 0.6', "not fractions"),
+        (
+            '[intervention]\narms = ["B"]\nwindows = [[0, 7]]\nmilestones.session_1 = { at_least = 1, due_with = 1 }',
+            "another name",
+        ),
         ("[sets.treated]\nmin_sessions = 1", "needs an [intervention]"),
         ('[instruments.part]\npart_of = "audit"\nscored_items = [11]', "cannot pass"),
         ('[instruments.part]\npart_of = "audit"\nrange = [0, 3]', "Set it there"),
@@ -51,3 +61,8 @@ def test_a_subscale_follows_its_instruments_renamed_columns():
 
 def test_an_instrument_with_other_items_takes_nothing_from_its_built_in_namesake():
     assert study_of("[instruments.dast]\nitems = 20\nrange = [0, 1]").instrument("dast").reverse == ()
+
+
+def test_an_instrument_defined_in_full_takes_nothing_from_its_built_in_namesake():
+    assert study_of('[instruments.dast]\nitems = 10\nrange = [0, 1]\nscore = "sum"').instrument("dast").reverse == ()
+    assert study_of("[instruments.dast]\nitems = 10\nmin_answered = 8").instrument("dast").reverse == (3,)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from feasibility.study.files import built_in
 from feasibility.study.instruments import library
 from feasibility.trial.scores import answered, band, score
-from tests.trial.small import study_of
+from tests.trial.small import study_of, trial_of
 
 _ = math.nan
 PLAIN = study_of()
@@ -176,3 +176,18 @@ def test_a_pro_rated_score_stays_in_range_and_needs_half_of_the_items(items):
     found = scored("ready2change", "audit", items)
     assert np.isnan(found) == (sum(0 <= item <= 4 for item in items) < 5)
     assert np.isnan(found) or 0 <= found <= 40
+
+
+def test_an_input_to_a_score_may_be_described_on_its_own_too():
+    study = study_of("""
+        [characteristics]
+        dialysis = { kind = "category", levels = ["no", "yes"] }
+        meld = { kind = "number", instrument = "meld" }
+    """)
+    people = """
+        participant_id,randomisation_date,arm,bilirubin_umol_l,creatinine_umol_l,inr,sodium_mmol_l,dialysis
+        1,2025-01-14,A,10,60,1,137,Y
+    """
+    trial = trial_of(study, participants=people)
+    assert list(trial.characteristic("dialysis")) == ["yes"]
+    assert list(trial.characteristic("meld")) == pytest.approx([19.697], abs=0.001)
