@@ -25,7 +25,8 @@ class Loaded:
     def warnings(self) -> list[str]:
         count = len(self.extract.queries)
         queries = f"The extract has {count} data {'query' if count == 1 else 'queries'}: see 'feasibility check'."
-        return [warning for warning in (staleness(self.trial), count and queries) if warning]
+        unread = [note for note in self.extract.notes if note.startswith("Passed over")]  # it may be a misnamed table
+        return [warning for warning in (*unread, staleness(self.trial), count and queries) if warning]
 
 
 def study_for(files: list[InputFile], named: str | Path | None, date_order: str | None = None) -> Study:

@@ -53,6 +53,12 @@ def test_a_cut_long_after_the_export_draws_a_warning(capsys, tmp_path):
     assert "If the export is older than the cut" in table(capsys, "results", str(tmp_path))[1]
 
 
+def test_a_file_that_feeds_no_table_draws_a_warning(capsys, tmp_path):
+    (tmp_path / "participants.csv").write_text("participant_id,randomisation_date\nA,2024-01-01\n")
+    (tmp_path / "leavers.csv").write_text("who,when\nA,2024-02-01\n")
+    assert "not one of the study's tables: leavers.csv" in table(capsys, "results", str(tmp_path))[1]
+
+
 def test_dates_that_could_be_read_either_way_wait_for_an_answer(capsys, tmp_path):
     (tmp_path / "participants.csv").write_text("participant_id,randomisation_date\nA,03/04/2024\n")
     assert "--date-order" in table(capsys, "results", str(tmp_path), status=1)[1]
