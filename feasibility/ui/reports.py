@@ -1,6 +1,7 @@
 """The reports page: choose a report, its sections and commentary, and make it."""
 
 from datetime import date, timedelta
+from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
@@ -13,6 +14,7 @@ from feasibility.reports import files, single_page
 from feasibility.reports.compose import Choices
 from feasibility.reports.outline import Chapter, Kind, chapters
 from feasibility.ui import access, drafts
+from feasibility.ui.bound import bound
 from feasibility.ui.downloads import ICON, download
 
 _KINDS: dict[Kind, tuple[str, str]] = {
@@ -71,28 +73,21 @@ def _since(view: View, usual: date) -> date:
     )
 
 
-def _fill(key: str, kept: object) -> None:
-    """Only if it differs: setting a widget would wipe out whatever is being typed into it."""
-    if st.session_state.get(key) != kept:
-        st.session_state[key] = kept
-
-
 def _editor(view: View, kind: Kind, offered: list[Chapter], draft: drafts.Draft) -> None:
     """Each change is kept as it is made, on top of whatever a colleague has kept since this page was drawn."""
 
-    def include(section: str, key: str) -> None:
-        drafts.keep(kind, drafts.load(kind).including(section, st.session_state[key]))
+    def include(section: str, wanted: bool) -> None:
+        drafts.keep(kind, drafts.load(kind).including(section, wanted))
 
-    def comment(section: str, key: str) -> None:
-        drafts.keep(kind, drafts.load(kind).saying(section, st.session_state[key], view.cut))
+    def comment(section: str, text: str) -> None:
+        drafts.keep(kind, drafts.load(kind).saying(section, text, view.cut))
 
     def commentary(section: str, label: str, longest: int) -> None:
         key = f"commentary-{kind}-{section}"
-        _fill(key, draft.commentary.get(section, ""))
-        st.text_area(label, key=key, max_chars=longest, on_change=comment, args=(section, key))
+        bound(st.text_area, label, key, draft.commentary.get(section, ""), partial(comment, section), max_chars=longest)
         if written := draft.other_cut(section, view.cut):
             ui.say(f"Written about the data to {words.day(written)}.", style="fz-note")
-            st.button("It still holds", key=f"holds-{kind}-{section}", on_click=comment, args=(section, key))
+            st.button("It still holds", f"holds-{key}", on_click=lambda: comment(section, st.session_state[key]))
 
     if kind == "summary":
         commentary(
@@ -105,13 +100,12 @@ def _editor(view: View, kind: Kind, offered: list[Chapter], draft: drafts.Draft)
     with st.container(gap="xsmall"):
         for one in offered:
             left, right = st.columns([1, 2.6])
-            key = f"include-{kind}-{one.key}"
-            _fill(key, draft.included.get(one.key, one.usual))
-            left.checkbox(ui.plain(one.title), key=key, on_change=include, args=(one.key, key), wrap=True)
+            wanted = draft.included.get(one.key, one.usual)
+            bound(left.checkbox, one.title, f"include-{kind}-{one.key}", wanted, partial(include, one.key), wrap=True)
             said = draft.commentary.get(one.key, "")
             label = ui.plain(said[:60] + "…" * (len(said) > 60)) or "Add commentary"
             with right.expander(label, key=f"section-{kind}-{one.key}"):
-                commentary(one.key, ui.plain(f"Commentary on {words.mid_sentence(one.title)}"), _LONGEST_COMMENTARY)
+                commentary(one.key, f"Commentary on {words.mid_sentence(one.title)}", _LONGEST_COMMENTARY)
 
 
 def _maker(view: View, choices: Choices, form: files.Format) -> None:

@@ -81,6 +81,24 @@ def test_commentary_is_kept_and_the_closed_reports_stays_closed(address, new_pag
     assert b"One arm is ahead" not in b"".join(heard)
 
 
+def test_commentary_outlasts_a_click_made_before_its_box_has_loaded(address, store, page, settle):
+    kept = {"commentary": {"summary": "On course"}, "included": {}, "written_at": {}}
+    trials.save(store, OWNER, "mirage", "report:open", kept)
+    held = []
+    page.route(re.compile(r"/(TextArea|Checkbox)\.[^/]*js"), lambda route: held.append(route))
+    sign_in(page, f"{address}/reports?cut=2024-05-20", "manager")
+    page.get_by_text("PDF", exact=True).click()
+    page.wait_for_timeout(1000)
+    assert held
+    for route in held:
+        route.continue_()
+    page.locator("summary").first.click()
+    expect(page.get_by_label("Commentary on summary")).to_have_value("On course")
+    page.get_by_text("HTML", exact=True).click()
+    settle(page)
+    assert trials.saved(store, OWNER, "mirage", "report:open") == kept
+
+
 def test_a_printed_page_has_all_its_exhibits_and_no_controls(address, page, settle):
     sign_in(page, f"{address}/retention?closed=true", "statistician")
     expect_text(page, "Withdrawals and losses, by stage")

@@ -9,12 +9,13 @@ from feasibility.intake.names import listed
 from feasibility.intake.review import Gap, changes
 from feasibility.study.layout import TableLayout
 from feasibility.study.source import Feed
+from feasibility.ui.bound import bound
 from feasibility.ui.frame import say
 from feasibility.ui.plain import plain
 from feasibility.ui.setup import feed_form, session
 from feasibility.ui.setup.draft import Draft
 from feasibility.ui.setup.feeds import Editing, constants
-from feasibility.ui.setup.parts import action_bar, bound, choose, choose_several, notice, tables_of
+from feasibility.ui.setup.parts import action_bar, choose, choose_several, notice, tables_of
 from feasibility.ui.setup.reading import DATE_ORDERS
 
 

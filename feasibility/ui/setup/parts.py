@@ -1,7 +1,6 @@
 """What the manager's screens share."""
 
 import io
-import re
 import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -17,11 +16,11 @@ from feasibility.reports.files import Format
 from feasibility.study.layout import TableLayout
 from feasibility.study.rules import checked_layout
 from feasibility.study.study import Study
+from feasibility.ui.bound import bound
 from feasibility.ui.downloads import ICON, download
 from feasibility.ui.plain import plain
 
 _MOST_PROBLEMS = 12
-_NOT_MARKDOWN = re.compile(r"[A-Za-z]([A-Za-z0-9 ,()%']|: )*")
 _ACTION_BAR = (
     "div:has(> .st-key-action-bar) { position: sticky; bottom: 0; z-index: 10; padding: 0.6rem; border-radius: 0.5rem;"
     " background: #8a919c33; backdrop-filter: blur(24px); }"
@@ -77,16 +76,6 @@ def tables_of(study: Study) -> list[TableLayout]:
     used = {"visits": study.visits, "sessions": study.intervention, "events": study.events}
     tables = [table for table in checked_layout(study).values() if used.get(table.name, True)]
     return sorted(tables, key=lambda table: table.name != "participants")
-
-
-def bound(
-    widget: Callable[..., Any], label: str, key: str, value: Any, change: Callable[[Any], None], **more: Any
-) -> None:
-    """A widget that shows `value`, which is kept elsewhere, and reports only what the visitor changes."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    shown = label if _NOT_MARKDOWN.fullmatch(label) else plain(label)  # a screen reader would speak the escapes
-    widget(shown, key=key, on_change=lambda: change(st.session_state[key]), **more)
 
 
 def choose(

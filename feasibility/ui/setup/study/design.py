@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from feasibility.ui.bound import bound
 from feasibility.ui.frame import say
 from feasibility.ui.setup import parts
 from feasibility.ui.setup.parts import subheading
@@ -45,7 +46,7 @@ def _arms(study: Form) -> None:
         arm = study.at("arms", place)
         with row():
             rename = partial(lambda at, text: outline.rename_arm(at, text.strip()), place)
-            parts.bound(st.text_input, f"Arm {place + 1}", arm.key("name"), name, rename, width=320)
+            bound(st.text_input, f"Arm {place + 1}", arm.key("name"), name, rename, width=320)
             if place:
                 arm.button(
                     "Make it the reference", partial(outline.make_reference, place), "arrow_upward", type="tertiary"

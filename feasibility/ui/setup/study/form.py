@@ -9,6 +9,7 @@ from typing import Any
 
 import streamlit as st
 
+from feasibility.ui.bound import bound
 from feasibility.ui.frame import say
 from feasibility.ui.setup import parts
 from feasibility.ui.setup.study.outline import Outline, Path
@@ -52,11 +53,11 @@ class Form:
 
     def text(self, label: str, key: str, default: str = "", **more: Any) -> None:
         value = self.get(key, default)
-        parts.bound(st.text_input, label, self.key(key), value, lambda text: self.put(key, text.strip()), **more)
+        bound(st.text_input, label, self.key(key), value, lambda text: self.put(key, text.strip()), **more)
 
     def whole(self, label: str, key: str | int, **more: Any) -> None:
         options = {"step": 1, "width": 170} | more
-        parts.bound(
+        bound(
             partial(st.number_input, value=None), label, self.key(key), self.get(key), partial(self.put, key), **options
         )
 
@@ -69,16 +70,16 @@ class Form:
         held = self.get(key, default)
         value = None if held is None else float(f"{held * scale:.15g}")
         options = {"step": 1.0, "format": "%g", "width": 170} | more
-        parts.bound(partial(st.number_input, value=None), label, self.key(key), value, change, **options)
+        bound(partial(st.number_input, value=None), label, self.key(key), value, change, **options)
 
     def day(self, label: str, key: str | int, **more: Any) -> None:
         options = _DATES | more
-        parts.bound(
+        bound(
             partial(st.date_input, value=None), label, self.key(key), self.get(key), partial(self.put, key), **options
         )
 
     def tick(self, label: str, key: str, default: bool = False, **more: Any) -> None:
-        parts.bound(st.checkbox, label, self.key(key), self.get(key, default), partial(self.put, key), **more)
+        bound(st.checkbox, label, self.key(key), self.get(key, default), partial(self.put, key), **more)
 
     def one(self, label: str, key: str, options: Mapping[Any, str], default: Any = None, **more: Any) -> None:
         more.setdefault("placeholder", "Choose")
@@ -94,13 +95,13 @@ class Form:
         def change(text: str) -> None:
             self.put(key, [int(part) if part.isdecimal() else part for part in re.findall(r"[^\s,;]+", text)])
 
-        parts.bound(st.text_input, label, self.key(key), ", ".join(map(str, self.get(key, []))), change, **more)
+        bound(st.text_input, label, self.key(key), ", ".join(map(str, self.get(key, []))), change, **more)
 
     def lines(self, label: str, key: str, **more: Any) -> None:
         def change(text: str) -> None:
             self.put(key, [line.strip() for line in text.splitlines() if line.strip()])
 
-        parts.bound(st.text_area, label, self.key(key), "\n".join(self.get(key, [])), change, **more)
+        bound(st.text_area, label, self.key(key), "\n".join(self.get(key, [])), change, **more)
 
     def button(self, label: str, action: Callable[[], Any], icon: str, **more: Any) -> None:
         st.button(label, self.key(label), icon=f":material/{icon}:", on_click=action, **more)
