@@ -25,9 +25,9 @@ def results(trial: Trial) -> Iterator[Row]:
         yield from of_form(trial, form)
 
 
-def of_form(trial: Trial, wanted: str) -> Iterator[Row]:
-    for form, visit in _collected(trial):
-        if form == wanted and is_supplied(trial, form):
+def of_form(trial: Trial, form: str) -> Iterator[Row]:
+    if "visits" in trial.tables and form in trial.study.collected and is_supplied(trial, form):
+        for visit in trial.study.visits_of(form):
             valid = trial.scores(form)[visit].notna().to_numpy()
             yield from shares(trial, ("completeness", form, visit), valid, trial.due(visit) & trial.asked(form))
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Literal
 
 from feasibility.errors import InputError
+from feasibility.study.base import YEARS
 
 Order = Literal["day_first", "month_first"]
 
@@ -26,7 +27,6 @@ _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)([01]\d)(\d\d)(?:t?\d{4}|t?\d{6})?")
 _YEAR_LAST = re.compile(r"(\d\d)(\d\d)((?:19|20)\d\d)")
 _ALL_SHORT = re.compile(r"(\d\d)[-/.](\d\d)[-/.](\d\d)")
 _SERIALS = range(20_000, 80_000)  # 1954 to 2119: a smaller number is more likely a year or a count of days
-_YEARS = range(1900, 2200)
 _ENOUGH = 3  # dates that can be read only one way, before they outweigh other signs
 
 
@@ -68,7 +68,7 @@ def _date(year: str, month: str, day: str, this_year: int) -> date | None:
         number = int(year)
         if len(year) == 2:
             number += 2000 if 2000 + number <= this_year + 20 else 1900
-        return date(number, _MONTHS.get(month) or int(month), int(day)) if number in _YEARS else None
+        return date(number, _MONTHS.get(month) or int(month), int(day)) if number in YEARS else None
     except (ValueError, OverflowError):
         return None
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, model_validator
 
 # Together these keep every date that is worked out within the calendar that pandas has, which ends in 2262.
-_YEARS = range(1900, 2200)
+YEARS = range(1900, 2200)
 _MOST_DAYS = 20_000
 
 
@@ -39,7 +39,7 @@ def _within_reach(days: int) -> int:
 
 
 def _in_living_years(day: date) -> date:
-    if day.year not in _YEARS:
+    if day.year not in YEARS:
         raise ValueError(f"{day} is too far away. Check the year, or leave the date out.")
     return day
 
