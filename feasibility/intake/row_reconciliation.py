@@ -39,8 +39,8 @@ def reconcile_rows(export: Export, tables: Tables, closed: Collection[Sheet]) ->
     for table in tables.values():
         for position, piece in enumerate(table.pieces):
             rows = fates.setdefault(piece.sheet, dict.fromkeys(piece.sheet.cells.index.tolist(), "not_chosen"))
-            for index in (table.piece_numbers == position).nonzero()[0].tolist():
-                row = int(table.row_numbers[index])
+            places = (table.piece_numbers == position).nonzero()[0]
+            for index, row in zip(places.tolist(), table.row_numbers[places].tolist(), strict=True):
                 if rows[row]:  # once one table has used it, another's reason for leaving it out does not count
                     rows[row] = table.left_out.get(index, "")
             fed.setdefault(piece.sheet, set()).add(table.layout.name)

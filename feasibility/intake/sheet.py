@@ -160,18 +160,16 @@ def sheet_below_header(found: Header | None, file: str, name: str, rows: Sequenc
     body = _in_header_order(header, [rows[line - 1] for line in lines])
     overlong = [line for line, row in zip(lines, body, strict=True) if len(row) > width and any(map(tidy, row[width:]))]
     even = [row if len(row) == width else [*row, *[""] * width][:width] for row in body]
-    grid = np.fromiter(chain.from_iterable(even), object, len(lines) * width).reshape(len(lines), width).copy("F")
-    filled, heading = np.empty((2, *grid.shape), dtype=bool, order="F")
-    for position, title in enumerate(header):
-        codes, distinct = pd.factorize(grid[:, position])
-        texts = np.array([tidy(text) for text in distinct], dtype=object)
-        grid[:, position] = texts[codes]
-        filled[:, position], heading[:, position] = (texts != "")[codes], (texts == title)[codes]
+    codes, distinct = pd.factorize(np.fromiter(chain.from_iterable(even), object, len(lines) * width))
+    codes = np.asfortranarray(codes.reshape(len(lines), width))  # so that each column lies together
+    texts = np.array([tidy(text) for text in distinct], dtype=object)
+    grid, filled = texts[codes], (texts != "")[codes]
     names, fields = _fields(found)
     for name in _beside(names, header, filled):
         fields[name] = replace(fields.get(name, Field()), repeats="")
     cells = pd.DataFrame(grid, index=np.array(lines, dtype=int), columns=names, dtype=object)
-    again = cells.index[heading.all(axis=1)]  # the header recurs where files have been joined
+    # The header recurs where files have been joined.
+    again = [lines[place] for place in np.flatnonzero(grid[:, 0] == header[0]) if list(grid[place]) == header]
     kept_rows, kept_columns = filled.any(axis=1), filled.any(axis=0) | np.array([bool(text) for text in header])
     if not (kept_rows.all() and kept_columns.all()):
         cells = cells.loc[kept_rows, kept_columns]

@@ -10,6 +10,7 @@ from feasibility.stats.clusters import jackknife_variance, withhold_interval
 
 PLANNING_LEVELS = (80, 90)
 RESAMPLES = 2000
+_BATCH = 16  # resamples at a time, so that even a large trial's fit in the processor's cache
 
 
 def standard_deviation(x: np.ndarray) -> Stats:
@@ -25,7 +26,7 @@ def standard_deviation(x: np.ndarray) -> Stats:
 def bootstrap_sd(x: np.ndarray) -> Stats:
     """Percentile limits. Sorting first makes them depend on the values alone, not on their order."""
     ordered, random = np.sort(x), np.random.default_rng(1)
-    batches = (ordered[random.integers(len(x), size=(100, len(x)))] for _ in range(RESAMPLES // 100))
+    batches = (ordered[random.integers(len(x), size=(_BATCH, len(x)))] for _ in range(RESAMPLES // _BATCH))
     sds = np.concatenate([batch.std(axis=1, ddof=1) for batch in batches])
     return intervals(PLANNING_LEVELS, lambda q: np.quantile(sds, [1 - q, q]))
 

@@ -24,7 +24,7 @@ def _qualify_numbers_by_site(table: Table) -> None:
     """Sites often number their screening logs from 1."""
     if "screening_id" in table and "site" in table:
         values = table.values.dropna(subset=["screening_id", "site"])
-        shared = values[values.groupby("screening_id")["site"].transform("nunique") > 1]
+        shared = values[values.groupby("screening_id", sort=False)["site"].transform("nunique") > 1]
         table.values.loc[shared.index, "screening_id"] = shared["site"] + " " + shared["screening_id"]
 
 

@@ -100,5 +100,6 @@ def _check_harms(events: Table) -> None:
 
 
 def _check_sequence(table: Table, turn: pd.Series, what: str) -> None:
-    rows = table.values.assign(_turn=turn).dropna(subset=["date", "_turn"]).sort_values("_turn", kind="stable")
-    before(table, "date", rows.groupby("participant_id")["date"].shift().reindex(table.values.index), what)
+    rows = table.values[["participant_id", "date"]].assign(turn=turn)
+    rows = rows.dropna(subset=["date", "turn"]).sort_values("turn", kind="stable")
+    before(table, "date", rows.groupby("participant_id", sort=False)["date"].shift().reindex(table.values.index), what)

@@ -34,12 +34,13 @@ def _check_event(events: Table, visits: Table, study: Study, name: str, measure:
     first = visits.of_person(events.values[events.values["event"] == name].groupby("participant_id")["date"].min())
     use, items = scores_of(visits, study, measure), _items(visits, study, outcome)
     daily = bool(outcome.instrument) and study.instrument(str(outcome.instrument)).item_name == "Day"
+    is_before = ~(first <= dates) & dates.notna()
     if event.definition and daily:
-        signs, remedy = _parts_met(event.definition, items), "Record it, or correct the amounts."
+        signs, remedy = _parts_met(event.definition, items[is_before]), "Record it, or correct the amounts."
     else:
-        signs = use[use > 0].map(lambda amount: f"is {amount:g} {outcome.unit}".rstrip())
+        signs = use[is_before & (use > 0)].map(lambda amount: f"is {amount:g} {outcome.unit}".rstrip())
         remedy = "Record it, if its definition is met."
-    unrecorded = dates[dates.index.isin(signs.index) & ~(first <= dates)].dropna().sort_values()
+    unrecorded = dates[dates.index.isin(signs.index)].sort_values()
     visits.flag(
         ~visits.values["participant_id"][unrecorded.index].duplicated(),
         items.columns[0],
