@@ -56,11 +56,14 @@ def _design(given: argparse.Namespace) -> int:
     from feasibility.criteria.design.rows import ONE_SITE, rows
     from feasibility.exhibits.design.wording import clustering
     from feasibility.stats.three_outcome import ErrorRates
+    from feasibility.study_file import load_study
 
     if given.out and given.out.suffix.lower() != ".docx":
         given.refuse("--out writes a Word file, so its name must end in .docx")
-    study = _as_asked(given)
-    trial = empty_trial(study)
+    folder = Path(given.study)
+    amended = load_study(folder / "study.toml" if folder.is_dir() else given.study)
+    study = _as_asked(amended, given)
+    trial = empty_trial(study, amended)
     pilot = design_of(study, trial)
     if impossible := [name for name, _ in given.true if pilot.not_covered.get(name) == IMPOSSIBLE]:
         raise InputError(*(f"--true {name}: {IMPOSSIBLE}" for name in impossible))
@@ -85,14 +88,13 @@ def _design(given: argparse.Namespace) -> int:
     return 0
 
 
-def _as_asked(given: argparse.Namespace) -> "Study":
+def _as_asked(amended: "Study", given: argparse.Namespace) -> "Study":
     """The latest version of the protocol, with the command's assumptions in place of its own."""
     from feasibility.study.base import nearest
     from feasibility.study.in_force import latest
-    from feasibility.study_file import load_study, study_from, study_keys
+    from feasibility.study_file import study_from, study_keys
 
-    folder = Path(given.study)
-    keys = study_keys(latest(load_study(folder / "study.toml" if folder.is_dir() else given.study)))
+    keys = study_keys(latest(amended))
     criteria = keys.get("criteria", {})
     for flag, (key, _) in _ASSUMPTIONS.items():
         for name, value in getattr(given, flag):

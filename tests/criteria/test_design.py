@@ -219,3 +219,33 @@ def test_the_command_warns_of_clusters_and_of_a_percentage_written_as_a_fraction
     said = capsys.readouterr().err
     assert "read as 0.7%. For 70%, write kept=70." in said
     assert "people at one site being alike" in said
+
+
+def design_values(tmp_path, capsys, study, *flags):
+    (tmp_path / "study.toml").write_text(study, "utf-8")
+    assert main(["design", str(tmp_path), *flags]) == 0
+    return {(row[1], row[4]): row[5] for row in csv.reader(io.StringIO(capsys.readouterr().out)) if row[0] == "design"}
+
+
+def test_the_command_sizes_a_count_on_the_plan_as_it_was_revised(tmp_path, capsys):
+    count = 'measure = "number", target = "plan", by = 2024-02-20, green = ">= 90"'
+    study = text("target = 60, start = 2024-01-01, end = 2024-02-29", it=count)
+    study += "[[amendments]]\neffective = 2024-02-01\nchanges.recruitment = { target = 46, end = 2024-03-31 }"
+    # 31 by 31 January, then a third of the other 15. One line from the start would give 46 × 51 / 91, or 26.
+    assert float(design_values(tmp_path, capsys, study)["it", "size"]) == 36
+    assert float(design_values(tmp_path, capsys, study, "--target", "61")["it", "size"]) == 41
+
+
+@pytest.mark.parametrize(
+    ("recruitment", "top", "changes", "days"),
+    [
+        (f"{YEAR}, sites = 2", "", "recruitment.sites = 3", 275),  # April to December
+        (f"{YEAR}, sites = 2", "", "sites = { A = {}, B = {}, C = {} }", 275),
+        (YEAR, "sites = { A = {}, B = {} }", "sites.C = {}", 275),
+        (YEAR, "sites = { A = {}, B = {} }", "sites.C.planned_opening = 2025-12-01", 31),
+    ],
+)
+def test_an_added_site_opens_with_its_amendment(tmp_path, capsys, recruitment, top, changes, days):
+    study = text(recruitment, top, it='measure = "rate", green = ">= 2"')
+    study += f"[[amendments]]\neffective = 2025-04-01\nchanges.{changes}"
+    assert float(design_values(tmp_path, capsys, study)["it", "size"]) == approx((2 * 365 + days) / 30.4375)

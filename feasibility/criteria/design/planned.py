@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import pairwise
 
 import pandas as pd
 
 from feasibility.study.design import Recruitment, Site
+from feasibility.study.in_force import versions
 from feasibility.study.study import Study
 from feasibility.trial.cut import trial_at
 from feasibility.trial.extract import Extract
@@ -24,21 +26,45 @@ def months_planned(plan: Recruitment) -> float | None:
     return ((plan.end - plan.start).days + 1) / MONTH if plan.start and plan.end else plan.months
 
 
-def empty_trial(study: Study) -> Trial:
-    """On the eve of recruitment. A site with no opening date, actual or planned, is taken to open at the start.
+def empty_trial(study: Study, amended: Study | None = None) -> Trial:
+    """On the eve of recruitment. `study` is one version, and takes the place of the latest in any that is `amended`."""
+    history = amended or study
+    added = _sites_added(history)
+    trials = [_on_the_eve(version, added) for version in (*versions(history)[:-1], study)]
+    days = (date.min, *(one.effective for one in history.amendments))
+    plans = tuple(replace(trial.plans[0], effective=day) for trial, day in zip(trials, days, strict=True))
+    return replace(trials[-1], plans=plans)
 
-    A plan that names no sites, and does not say how many, has one.
-    """
+
+def _sites(study: Study) -> dict[str, Site]:
+    """A plan that names no sites, and does not say how many, has one."""
+    return study.sites or {f"Site {number + 1}": Site() for number in range(study.recruitment.sites or 1)}
+
+
+def _sites_added(study: Study) -> dict[str, date]:
+    """The day from which each is in the protocol. Naming those that were only counted before adds none."""
+    added = {}
+    for (before, after), amendment in zip(pairwise(versions(study)), study.amendments, strict=True):
+        known = before.sites or list(_sites(after))[: len(_sites(before))]
+        added |= {name: amendment.effective for name in _sites(after) if name not in known}
+    return added
+
+
+def _on_the_eve(study: Study, added: dict[str, date]) -> Trial:
+    """A site with no opening date, actual or planned, is taken to open at the start, or on the day it was `added`."""
     plan = study.recruitment
     opens = {name: site.opened or site.planned_opening for name, site in study.sites.items()}
     openings = list(filter(None, opens.values()))
     start = plan.start or min(openings, default=None)
+    late = {name: day for name, day in added.items() if start and day > start}
     dates = {"start": start, "closed": None}
     if plan.months and not (start and plan.end):
         dates["start"] = start = start or _ANY_DAY
         dates["end"] = start + timedelta(days=round(plan.months * MONTH) - 1)
-    sites = study.sites or {f"Site {number + 1}": Site() for number in range(plan.sites or 1)}
-    sites = {name: site.model_copy(update={"opened": opens.get(name) or start}) for name, site in sites.items()}
+    sites = {
+        name: site.model_copy(update={"opened": opens.get(name) or late.get(name, start)})
+        for name, site in _sites(study).items()
+    }
     # The start that was inferred above is no part of the plan, unless its length had to be dated.
     recruitment = plan.model_copy(update=dates if "end" in dates else {"closed": None})
     dated = study.model_copy(update={"recruitment": recruitment, "sites": sites, "locked": None})

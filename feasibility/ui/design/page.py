@@ -44,7 +44,7 @@ def draw() -> None:
         notice("The plan cannot be worked out yet.", built.faults)
         st.button("Undo every change", on_click=discard)
         return
-    trial = view.trial if view else empty_trial(built.study)
+    trial = view.trial if view else empty_trial(built.study, None if state.is_new else state.saved)
     pilot = design_of(built.study, trial)
     subheading("Progression criteria")
     st.html(_BOLD_NAMES)
