@@ -133,12 +133,16 @@ def _without(rows: pd.DataFrame, unwanted: np.ndarray) -> pd.DataFrame:
 
 
 def _study_at(extract: Extract, study: Study, cut: date, protocol_of: date) -> Study:
-    """An earlier protocol does not undo what has happened since: the sites' dates, how long it recruited, the lock."""
+    """An earlier protocol does not undo what has happened since: the sites' dates, an extension, the closing, the lock.
+
+    An end that was brought forward is only a plan, and shortens a rate's time, so the earlier protocol keeps its own.
+    """
     version, today = in_force(study, protocol_of), in_force(study, max(cut, protocol_of))
     locked = lock_date(extract, today)
     if version is today and locked == today.locked:
         return version
-    dates = version.recruitment.model_copy(update=today.recruitment.model_dump(include={"end", "closed"}))
+    end = max(version.recruitment.end, today.recruitment.end, key=lambda day: day or date.max)
+    dates = version.recruitment.model_copy(update={"end": end, "closed": today.recruitment.closed})
     return version.model_copy(update={"recruitment": dates, "sites": today.sites, "locked": locked})
 
 

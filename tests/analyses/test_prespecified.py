@@ -133,6 +133,24 @@ def test_a_rate_criterion_runs_to_the_real_end_of_recruitment(keys, by, days):
     assert sample.results().get("progression", "pace")["estimate"] == pytest.approx(11 / (days / MONTH))
 
 
+@pytest.mark.parametrize(("green", "zone"), [(8, "red"), (2, "green")])
+@pytest.mark.parametrize("top", [PLAN % "", "recruitment.start = 2024-01-01"])
+def test_an_end_that_is_brought_forward_leaves_the_prespecified_rate_in_sight(top, green, zone):
+    # Ten in the 31 days to the new end are 9.8 a month. In the 60 days that were first planned, they are 5.1.
+    rate = f'pace = {{ measure = "rate", per = "month", green = ">= {green}" }}'
+    sample = amended("changes.recruitment.end = 2024-01-31", rate, top, effective="2024-01-20")
+    stats = sample.results("2024-02-29").get("progression", "pace")
+    assert stats["estimate"] == pytest.approx(10 / (31 / MONTH))
+    assert (stats["zone"], stats["zone_original"], stats["amended"]) == ("green", zone, "definition")
+
+
+@pytest.mark.parametrize(("end", "closed"), [("2024-04-30", ""), ("2024-01-31", ", closed = 2024-01-31")])
+def test_an_extension_or_a_real_closing_is_the_same_time_under_either_protocol(end, closed):
+    rate = 'pace = { measure = "rate", per = "month", green = ">= 5" }'
+    sample = amended(f"changes.recruitment.end = {end}", rate, PLAN % closed, effective="2024-01-20")
+    assert "amended" not in sample.results().get("progression", "pace")
+
+
 @pytest.mark.parametrize("fact", ["recruitment.closed = 2024-03-01", "locked = 2024-03-01"])
 def test_a_patient_who_can_no_longer_join_is_a_no_and_one_who_never_decided_is_left_out(fact):
     sample = trial_from(
