@@ -7,6 +7,7 @@ import pandas as pd
 
 from feasibility.study.design import Recruitment
 from feasibility.study.in_force import versions
+from feasibility.study.protocol import Amendment
 from feasibility.study.study import Study
 from feasibility.trial.extract import Extract
 from feasibility.trial.records import Plan
@@ -81,14 +82,28 @@ def plans(extract: Extract, study: Study, sites: pd.DataFrame) -> list[Plan]:
         if UNNAMED in sites.index:
             given = _as_one(given)
         own = given.reindex(sites.index).assign(began=sites["opened"])
-        for later in study.amendments[place:]:  # a site that one of them adds is no part of this plan
-            is_added = own.index.isin(set(later.changes.get("sites", ())) - set(version.sites))
-            own = own[~is_added | own["target"].notna() | (own["began"] < pd.Timestamp(later.effective))]
+        own = _without_added_sites(own, version, study.amendments[place:])
         # A plan that started when a site really opened would hide the delay.
         planned = planned_openings(version, own.index)
         own = own.assign(opened=planned.fillna(own["opened"]), began=planned.fillna(own["began"]))
         found.append(Plan(amendment.effective if amendment else date.min, version.recruitment, own))
     return found
+
+
+def _without_added_sites(sites: pd.DataFrame, version: Study, later: tuple[Amendment, ...]) -> pd.DataFrame:
+    """Those that only a later amendment names, and that had not begun by then.
+
+    A version may leave its sites to the export. One with a target there may then be late and not new, so it stays
+    unless the version is whole without it: it names all the others, or their targets make up its own.
+    """
+    is_new = np.zeros(len(sites), bool)
+    for amendment in later:
+        is_named = sites.index.isin(set(amendment.changes.get("sites", ())) - set(version.sites))
+        is_new |= is_named & ~(sites["began"] < pd.Timestamp(amendment.effective)).to_numpy()
+    others = sites[~is_new]
+    names_the_others = bool(version.sites) and others.index.isin(version.sites).all()
+    is_whole = names_the_others or others["target"].sum() >= (version.recruitment.target or np.inf)
+    return others if is_whole else sites[~is_new | sites["target"].notna()]
 
 
 def planned_openings(study: Study, sites: pd.Index) -> pd.Series:

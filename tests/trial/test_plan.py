@@ -85,6 +85,25 @@ def test_each_site_runs_from_its_own_number_and_an_added_site_is_no_part_of_the_
     assert planned(amended, "2024-02-29") == pytest.approx(80)
 
 
+@pytest.mark.parametrize(
+    ("target", "top"), [("target = 60, ", ""), ("", "sites = { Ash.target = 30, Birch.target = 30 }")]
+)
+def test_an_added_site_stays_out_of_the_funded_plan_though_the_export_gives_it_a_target(target, top):
+    sites = rows("site  opened  target", "Ash  2024-01-01  30", "Birch  2024-01-01  30", "Cedar  2024-02-20  20")
+    added = amendment("2024-02-10", "changes.recruitment.target = 80\nchanges.sites.Cedar.target = 20")
+    top += f"\nrecruitment = {{ {target}start = 2024-01-01, end = 2024-02-29 }}"
+    amended = trial_from(PEOPLE, top=top, more=added, sites=sites)
+    assert planned(amended, "2024-01-30", "2024-01-30") == pytest.approx(30)
+    progress = amended.results("2024-02-19").get("recruitment", "progress")
+    assert (progress["target_original"], progress["planned_original"]) == (60, 50)
+
+
+def test_a_late_site_that_the_funded_target_needs_stays_in_that_plan():
+    sites = rows("site  opened  target", "Ash  2024-01-01  30", "Birch  2024-02-20  30")
+    amended = sample(amendment("2024-02-10", "changes.sites.Birch.target = 10"), sites=sites)
+    assert planned(amended, "2024-01-30", "2024-01-30") == pytest.approx(15)  # half of Ash's 30
+
+
 def test_a_site_that_closes_after_the_planned_end_does_not_slow_the_plan():
     sites = rows("site  opened  closed  target", "Ash  2024-01-01  2024-04-29  30", "Birch  2024-01-01  2024-04-29  30")
     # 60 are due in the 60 days to 29 February. Over the sites' 120 days, only 15 would be by day 30.
