@@ -59,7 +59,14 @@ def _for_reading(study: Study, followed: int) -> Study:
     parts["safety"] = every[followed].safety.model_copy(
         update={"keep_after_data_withdrawal": study.safety.keep_after_data_withdrawal}
     )
-    return Study.model_construct(**parts)
+    joined = Study.model_construct(**parts)
+    joined._versions = every
+    return joined
+
+
+def read_for(study: Study) -> tuple[Study, ...]:
+    """The versions that `for_reading` joins. There are none without an amendment."""
+    return for_reading(study)._versions
 
 
 def _joined(tables: list[dict[str, Any]]) -> dict[str, Any]:

@@ -1,12 +1,13 @@
 """The extract that a study expects: its tables, their columns, and what each may hold."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from feasibility.common.identity_cache import by_identity
 from feasibility.study.harm_columns import harm_columns
-from feasibility.study.in_force import for_reading
+from feasibility.study.in_force import for_reading, read_for
 from feasibility.study.study import Study
 from feasibility.study.table import TICK, Column, Kind, TableLayout
 
@@ -186,7 +187,20 @@ def layout(study: Study) -> dict[str, TableLayout]:
             counts_unrandomised=True, outlasts_erasure=True, kept_on_erasure=("date", "category", "major"),
         ),
     )  # fmt: skip
-    return {table.name: table for table in (*tables, *_asked_for(study), *_own_tables(study, tables))}
+    every = (*tables, *_asked_for(study), *_own_tables(study, tables))
+    return {table.name: _keeping(table, [layout(version) for version in read_for(study)]) for table in every}
+
+
+def _keeping(table: TableLayout, versions: list[dict[str, TableLayout]]) -> TableLayout:
+    """A number that any version allows must be read, for the cuts and prespecified zones that it judges."""
+    columns = dict(table.columns)
+    for other in (each for one in versions if table.name in one for each in one[table.name].columns.values()):
+        own = columns.get(other.name)
+        if own and own.range and not own.required and other.kind == "number":
+            lows, highs = zip(own.kept_range or own.range, other.range or (-math.inf, math.inf), strict=True)
+            if (widest := (min(lows), max(highs))) != own.range:
+                columns[own.name] = replace(own, kept_range=widest)
+    return replace(table, columns=columns)
 
 
 def _asked_for(study: Study) -> Iterator[TableLayout]:

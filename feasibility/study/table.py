@@ -16,6 +16,7 @@ class Column:
     blank_means: str = ""  # for a required column that a row may leave blank
     analysed: bool = False  # the study reports on it, so its absence is worth a query
     range: tuple[float, float] | None = None  # outside it a value is set aside
+    kept_range: tuple[float, float] | None = None  # if wider, what other versions allow: queried, and left to the cut
     usual_range: tuple[float, float] | None = None  # outside it a value is kept, and queried
     whole: bool = False
     keeps_fractions: bool = False  # though it should be whole, a fraction is kept, and queried

@@ -2,7 +2,8 @@ import pytest
 
 from feasibility.study.amendments import can_show, differ_only_in, differences, is_same
 from feasibility.study.criteria import STRICT_LIMITS
-from feasibility.study_file import study_from, study_keys
+from feasibility.study.layout import layout
+from feasibility.study_file import parse_study, study_from, study_keys
 from tests.store.samples import STUDY, edited
 
 
@@ -52,3 +53,16 @@ def test_a_mapping_alone_is_told_from_a_change_of_plan():
 )
 def test_a_later_study_shows_an_extract_only_if_it_would_have_read_it_alike(old, new, alike):
     assert can_show(edited(old, new), STUDY) is alike
+
+
+@pytest.mark.parametrize(("amended", "kept"), [("[0, 10]", (0, 20)), ("[5, 30]", (0, 30)), ("[0, 30]", None)])
+def test_a_column_knows_what_the_other_versions_allow(amended, kept):
+    study = parse_study(f"""
+format = 1
+name = "Invented"
+arms = ["Therapy"]
+visits.baseline = {{}}
+outcomes.pain = {{ column = "pain", range = [0, 20] }}
+amendments = [{{ effective = 2024-03-01, changes.outcomes.pain.range = {amended} }}]
+""")
+    assert layout(study)["visits"].columns["pain"].kept_range == kept
