@@ -92,6 +92,8 @@ def as_released(
     note = f"{pooled.note} {blinded_blocks.how_released(given)}".strip()
     if not len(given.people):
         return {ALL: Estimate({"zone": "pending", "withheld": "yes"}, note=note)}
+    if criterion.among and (erased := int(given.people["erased"].sum())):
+        note += f" Those who withdrew all their data ({erased}, in any arm) are taken to have attended nothing."
     if _release(criterion, trial, day).is_rounded:
         scale, judgement = criterion.scale(stats), {name: stats[name] for name in _JUDGEMENT if name in stats}
         stats = blinded_blocks.rounded(stats, is_percentage=scale.is_percentage and not scale.unit) | judgement

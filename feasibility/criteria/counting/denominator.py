@@ -9,13 +9,15 @@ import pandas as pd
 
 from feasibility.criteria.counting import calendar
 from feasibility.criteria.counting.conditions import all_of, holds
-from feasibility.criteria.counting.quantities import quantities, visits_read
+from feasibility.criteria.counting.quantities import all_terms, quantities, visits_read
 from feasibility.criteria.counting.rows import PEOPLE, Rows, rows_of
 from feasibility.criteria.counting.scope import Scope, scope_of
 from feasibility.criteria.counting.sessions import is_offered
 from feasibility.criteria.counting.values import Day, Values, fixed
 from feasibility.criteria.counting.variable import VariableOptions
 from feasibility.criteria.definition import Definition
+from feasibility.study.conditions import Condition
+from feasibility.study.layout import layout
 from feasibility.trial.openings import is_recruiting, site_months_left
 from feasibility.trial.trial import ALL, SITE, Trial
 
@@ -72,8 +74,20 @@ def _conditions(criterion: Definition, scope: Scope, rows: Rows) -> Iterator[Val
     if rows.table == "visits" and named and all(named) and "visit" not in criterion.inputs.names:
         last = max(sorted(set().union(*named)), key=partial(calendar.days_until_due, scope.study))
         yield fixed(rows.frame["visit"] == last)
+    # A count has no denominator to flatter. In a blinded reader's blocks, being left out could show someone's arm.
+    tells_of_erased = bool(named) and rows.trial.held_back is None and not rows.trial.kept.all()
     for condition in (*criterion.applies_to, *criterion.among):
-        yield holds(condition, scope, rows)
+        met = holds(condition, scope, rows)
+        if tells_of_erased and _reads_erased_data(condition, scope):
+            met = met.map(lambda found: np.where((found == 0) & rows.of_people(~rows.trial.kept, False), np.nan, found))
+        yield met
+
+
+def _reads_erased_data(condition: Condition, scope: Scope) -> bool:
+    """If so, someone who withdrew all their data is not known to fail it."""
+    tables = layout(scope.study)
+    read = (tables[term.variable.table] for term in all_terms([condition], scope) if not term.variable.is_planned)
+    return any(table.belongs_to == "participant" and not table.outlasts_erasure for table in read)
 
 
 def _split(each: str | None, scope: Scope, rows: Rows) -> np.ndarray | None:

@@ -114,7 +114,7 @@ def _of_milestones(study: Study) -> Named:
     of_sessions = partial(_yes_no, table="sessions", follows_allocation=True)
     offered = "" if study.single_arm else "who are offered sessions"
     for name, milestone in study.intervention.milestones.items() if study.intervention else ():
-        yield f":set {name}", of_sessions(partial(_is_set, name), clauses=(offered, ""))
+        yield f":set {name}", of_sessions(partial(_is_set, name), clauses=(offered, ""), is_planned=True)
         has_reached = of_sessions(
             partial(sessions.reached, name),
             clauses=(f"who attended {_sessions_needed(milestone)}", ""),

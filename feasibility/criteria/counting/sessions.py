@@ -92,12 +92,16 @@ def reached(name: str, rows: Rows, asked: VariableOptions) -> Values:
 def of_sessions_offered(study: Study) -> Named:
     of_sessions = partial(Variable, table="sessions", follows_allocation=True)
     yield "sessions_attended", row_count_variable(study, "sessions attended", "sessions")
-    yield "sessions_offered", of_sessions("number of sessions offered", "number", _offered)
+    yield "sessions_offered", of_sessions("number of sessions offered", "number", _offered, is_planned=True)
     offer = ("who are offered sessions", "who are not offered sessions")
-    yield "is_offered_sessions", of_sessions("being offered sessions", "yes_no", is_offered, clauses=offer)
+    yield (
+        "is_offered_sessions",
+        of_sessions("being offered sessions", "yes_no", is_offered, clauses=offer, is_planned=True),
+    )
     for name, label, done in (("due", "due", False), ("attended_of_due", "attended when due", True)):
         read = partial(_sessions_due, done)
-        yield f"sessions_{name}", of_sessions(f"number of sessions {label}", "number", read, changes="rises")
+        total = of_sessions(f"number of sessions {label}", "number", read, changes="rises", is_planned=not done)
+        yield f"sessions_{name}", total
     yield "days_to_first_session", of_sessions("wait for a first session, in days,", "number", _first_session)
     for name, milestone in study.intervention.milestones.items() if study.intervention else ():
         clauses = (f"who reached “{milestone.label}”", f"who did not reach “{milestone.label}”")

@@ -38,6 +38,7 @@ class Variable:
     amount: str = ""  # for a count, a clause with {} where "at least 4" belongs
     counts_rows: bool = False  # of its table, so it takes `where`
     changes: Literal["never", "rises", "falls", "either"] = "never"  # with time, once it is known
+    is_planned: bool = False  # it says what is offered or due, so it outlasts a withdrawal of all data
     is_clinical: bool = False  # an outcome or a harm
     follows_allocation: bool = False  # only one arm can have it, though a pooled figure may be shown
     reveals_arm: bool = False  # the open view does not have it at all

@@ -185,7 +185,9 @@ def of_visits(study: Study, visits: TableLayout) -> Named:
         "forms_completed": ("number of questionnaires completed when due", _each_form, True),
     }
     for name, (label, items, done) in totals.items():
-        total = Variable(label, "number", partial(_total_due, items, done), "visits", changes="rises")
+        total = Variable(
+            label, "number", partial(_total_due, items, done), "visits", changes="rises", is_planned=not done
+        )
         yield name, replace(total, visits=study.schedule) if name in FORM_TOTALS else total
     clauses = ("who completed every questionnaire at {visit}", "who did not complete every questionnaire at {visit}")
     with_forms = tuple(visit for visit in study.schedule if questionnaires(study, visit))
