@@ -67,7 +67,7 @@ def _design(given: argparse.Namespace) -> int:
     pilot = design_of(study, trial)
     if impossible := [name for name, _ in given.true if pilot.not_covered.get(name) == IMPOSSIBLE]:
         raise InputError(*(f"--true {name}: {IMPOSSIBLE}" for name in impossible))
-    options.warn(f"'{name}' is not covered. {why}" for name, why in pilot.not_covered.items())
+    options.warn(f"'{name}' is not covered, and is taken as green. {why}" for name, why in pilot.not_covered.items())
     options.warn([f"{ONE_SITE} Give --sites."] if pilot.assumes_one_site else [])
     options.warn([clustering(pilot)] if study.clustered else [])
     options.warn(

@@ -1,6 +1,7 @@
 """How a criterion's figure would vary from one pilot to the next, and what follows for its zone."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
@@ -9,7 +10,7 @@ from scipy import special
 
 from feasibility.analyses.forecasts.chances import nearest_whole, zone_chances
 from feasibility.stats import Stats, counts, thresholds
-from feasibility.study.limits import Limits
+from feasibility.study.limits import Limit, Limits
 
 Distribution = Literal["binomial", "poisson", "normal"]
 
@@ -23,6 +24,7 @@ class Sampling:
     size: float
     per_unit: Fraction = Fraction(1)  # a count is divided by this much for each unit of size, as for a target rate
     sd: float = 0
+    judged_on: str = "estimate"  # or the end of its interval that is set against the limits
 
     @property
     def divisor(self) -> Fraction:
@@ -30,8 +32,8 @@ class Sampling:
 
     @property
     def red_and_green(self) -> tuple[float, float] | None:
-        """The two hypotheses of a test, which needs two different limits."""
-        green, red = self.limits
+        """The two hypotheses of a test, which needs two different limits on the estimate."""
+        green, red = self.limits if self.judged_on == "estimate" else (None, None)
         return (float(red.value), float(green.value)) if green and red and green.value != red.value else None
 
     def of_size(self, size: float) -> "Sampling":
@@ -47,15 +49,36 @@ def count_distribution(sampling: Sampling, true: float) -> thresholds.Cdf:
 
 def chances(sampling: Sampling, true: float) -> Stats:
     """Of each zone, if the true figure is `true`."""
-    if sampling.distribution != "normal":
+    if sampling.distribution != "normal" and sampling.judged_on == "estimate":
         return zone_chances(sampling.limits, sampling.divisor, count_distribution(sampling, true))
-    error = sampling.sd / math.sqrt(sampling.size)
-    green, red = (
-        float(special.ndtr((true - float(limit.value)) / error * (1 if limit.is_floor else -1))) if limit else 0.0
-        for limit in sampling.limits
-    )
+    chance = _mean_meets if sampling.distribution == "normal" else _end_of_count_meets
+    green, red = (chance(sampling, true, limit) if limit else 0.0 for limit in sampling.limits)
     amber = max(1 - green - red, 0.0) if sampling.limits.has_amber else 0.0
     return {"chance_red": red, "chance_amber": amber, "chance_green": green}
+
+
+def _mean_meets(sampling: Sampling, true: float, limit: Limit) -> float:
+    """An end of its interval lies beyond the limit when the t statistic, which is noncentral, is far enough out."""
+    side, df = 1 if limit.is_floor else -1, max(sampling.size - 1, 1)
+    shift = side * (true - float(limit.value)) / sampling.sd * math.sqrt(sampling.size)
+    if sampling.judged_on == "estimate":
+        return float(special.ndtr(shift))
+    from scipy.stats import nct
+
+    needed = side * special.stdtrit(df, 0.975 if sampling.judged_on == "lower_95" else 0.025)
+    return float(nct.sf(needed, df, shift))
+
+
+def _end_of_count_meets(sampling: Sampling, true: float, limit: Limit) -> float:
+    """Either end of the interval rises with the count, so one count is the first to lie above the limit."""
+
+    def is_above(count: int) -> bool:
+        end = interval(sampling, float(count / sampling.divisor))[sampling.judged_on]
+        return limit.holds(Fraction(end)) == limit.is_floor
+
+    most = sampling.size if sampling.distribution == "binomial" else 10 * sampling.divisor * limit.value + 10
+    below = count_distribution(sampling, true)(bisect_left(range(int(most) + 1), True, key=is_above) - 1)
+    return 1 - below if limit.is_floor else below
 
 
 def interval(sampling: Sampling, true: float) -> Stats:

@@ -8,12 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from scipy import stats
 
 from benchmarks.design_chances import compared
 from feasibility.cli import main
 from feasibility.criteria.design import suggestions
 from feasibility.criteria.design.pilot import design_of, overall
 from feasibility.criteria.sampling import interval
+from feasibility.exhibits.design import tables, wording
 from feasibility.reports.files import WORD
 from feasibility.stats.three_outcome import ErrorRates, three_outcome_design
 from feasibility.study_file import built_in, built_in_names, parse_study
@@ -249,3 +251,36 @@ def test_an_added_site_opens_with_its_amendment(tmp_path, capsys, recruitment, t
     study = text(recruitment, top, it='measure = "rate", green = ">= 2"')
     study += f"[[amendments]]\neffective = 2025-04-01\nchanges.{changes}"
     assert float(design_values(tmp_path, capsys, study)["it", "size"]) == approx((2 * 365 + days) / 30.4375)
+
+
+@pytest.mark.parametrize("end", ["lower_95", "upper_95"])
+@pytest.mark.parametrize(("green", "red"), [(">= 70", "< 60"), ("<= 80", "> 90")])
+def test_a_percentage_that_is_judged_on_its_interval_has_exact_chances(end, green, red):
+    keys = f'{RETENTION}, green = "{green}", red = "{red}", judged_on = "{end}", assumed = 78'
+    one, expected = designed(it=keys).covered["it"], dict.fromkeys(("green", "amber", "red"), 0.0)
+    for count in range(61):  # every result that 60 people could give, with scipy's Clopper-Pearson limits
+        limit = stats.binomtest(count, 60).proportion_ci()[end == "upper_95"]
+        expected[one.sampling.limits.zone(limit)] += stats.binom.pmf(count, 60, 0.78)
+    assert one.chances == approx({f"chance_{zone}": chance for zone, chance in expected.items()})
+
+
+def test_a_rate_or_a_mean_that_is_judged_on_its_interval_has_exact_chances():
+    pilot = designed(
+        "target = 20, months = 16",
+        rate='measure = "rate", green = ">= 1", judged_on = "lower_95", assumed = 2',
+        mean=f'{MEAN}, green = ">= 4", judged_on = "lower_95", assumed_sd = 1',
+        fewer=f'{MEAN}, green = "<= 4", judged_on = "upper_95", assumed = 3.5, assumed_sd = 1',
+    )
+    green = {name: one.chances["chance_green"] for name, one in pilot.covered.items()}
+    # In 16 site-months, the exact lower limit is 15.4 for a count of 24, and 16.2 for 25.
+    assert green["rate"] == approx(stats.poisson.sf(24, 32))
+    assert green["mean"] == approx(0.025)  # on its limit
+    assert green["fewer"] == approx(0.5645, abs=1e-4)  # the power of a t test on 20 people, for half an SD
+    assert not suggestions.criteria_with_both_limits(pilot) and not wording.on_the_limit(pilot)
+
+
+def test_the_overall_chances_never_stand_without_what_they_assume():
+    pilot = designed(it='measure = "entered"', other=f'{RETENTION}, green = ">= 80"')
+    condition = "if the criterion that is not covered ends green"
+    assert condition in wording.decisions(overall(pilot))
+    assert condition in wording.answer(pilot) and condition in tables.chances(pilot).rows[-1][0]

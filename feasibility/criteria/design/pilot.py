@@ -107,7 +107,7 @@ def _covered(criterion: Definition, trial: Trial) -> CoveredCriterion:
     is_too_high = planned.distribution == "binomial" and true * per_unit > 1 + 1e-12
     if is_too_high or (planned.distribution != "normal" and true < 0):
         raise NotCoveredError(IMPOSSIBLE)
-    sampling = Sampling(planned.distribution, limits, size, per_unit, criterion.assumed_sd or 0)
+    sampling = Sampling(planned.distribution, limits, size, per_unit, criterion.assumed_sd or 0, criterion.judged_on)
     per_recruit = None
     if not (criterion.assumed_size or planned.fixed_divisor):
         grown = size_of(criterion, with_target(trial, _HUGE_TARGET)).size
@@ -116,10 +116,11 @@ def _covered(criterion: Definition, trial: Trial) -> CoveredCriterion:
 
 
 def overall(pilot: Pilot) -> Stats:
-    """The criteria are taken as independent, and any that is not covered as green. By default the worst decides."""
+    """The criteria are taken as independent, and those `left_out` as green. By default the worst decides."""
     each, rule = [one.chances for one in pilot.covered.values()], pilot.study.progression.overall
     if not each:
         return {}
+    left_out = {"left_out": len(pilot.not_covered)} if pilot.not_covered else {}
     if isinstance(rule, GreenCount):
         greens = np.r_[np.zeros(len(pilot.not_covered)), 1]  # the chance of each number of green criteria
         for one in each:
@@ -127,7 +128,8 @@ def overall(pilot: Pilot) -> Stats:
         return {
             f"chance_{zone}": float(sum(chance for count, chance in enumerate(greens) if rule.zone(count) == zone))
             for zone in WORST_FIRST
-        }
+        } | left_out
     all_green = math.prod(one["chance_green"] for one in each)
     none_red = math.prod(1 - one["chance_red"] for one in each)
-    return {"chance_red": 1 - none_red, "chance_amber": max(none_red - all_green, 0.0), "chance_green": all_green}
+    amber = max(none_red - all_green, 0.0)
+    return {"chance_red": 1 - none_red, "chance_amber": amber, "chance_green": all_green} | left_out

@@ -43,7 +43,7 @@ def _sites(study: Study) -> dict[str, Site]:
 
 def _sites_added(study: Study) -> dict[str, date]:
     """The day from which each is in the protocol. Naming those that were only counted before adds none."""
-    added = {}
+    added: dict[str, date] = {}
     for (before, after), amendment in zip(pairwise(versions(study)), study.amendments, strict=True):
         known = before.sites or list(_sites(after))[: len(_sites(before))]
         added |= {name: amendment.effective for name in _sites(after) if name not in known}

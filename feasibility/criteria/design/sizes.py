@@ -41,8 +41,10 @@ def size_of(criterion: Definition, trial: Trial) -> Size:
         raise NotCoveredError("It is a judgement, with no limits.")
     if criterion.each:
         raise NotCoveredError(f"It is judged for each {criterion.each.replace('_', ' ')} separately.")
-    if not criterion.is_one_test:
-        raise NotCoveredError("It is judged on two dates." if criterion.red_by else "It is judged on its interval.")
+    if criterion.red_by:
+        raise NotCoveredError("It is judged on two dates.")
+    if criterion.judged_on != "estimate" and (trial.study.clustered or criterion.measure == "number"):
+        raise NotCoveredError("It is judged on an interval whose width the plan does not give.")
     if criterion.table == "sites":
         raise NotCoveredError("It counts sites, which open by plan and not by chance.")
     if criterion.measure in ("number", "rate"):

@@ -52,7 +52,7 @@ def chances(pilot: Pilot) -> Table:
     rows += [(pilot.study.criteria[name].label, "Not covered", *[""] * 6) for name in pilot.not_covered]
     if whole := overall(pilot):
         decisions = (chance(whole[f"chance_{zone}"]).capitalize() for zone in DECISIONS)
-        rows.append(("The pilot as a whole", *decisions, *[""] * 4))
+        rows.append((f"The pilot as a whole{wording.proviso(whole)}", *decisions, *[""] * 4))
     columns = ("Criterion", *_ZONE_COLUMNS, "True figure", "Size", "Expected 95% interval", "Its width")
     is_assumed = any(one.criterion.assumed is None for one in pilot.covered.values())
     notes = (
@@ -82,7 +82,7 @@ def lewis(pilot: Pilot) -> Table | Text:
         return Text(
             "design-lewis",
             title,
-            ("This needs a criterion with both a red and a green limit.",),
+            ("This needs a criterion with both a red and a green limit on its estimate.",),
             **exhibit_context(pilot),
         )
     rows = tuple(
@@ -135,7 +135,10 @@ def wilson(pilot: Pilot, allowed: ErrorRates) -> Table | Text:
     }
     if not each:
         return Text(
-            "design-wilson", title, ("This needs a percentage with a red and a green limit.",), **exhibit_context(pilot)
+            "design-wilson",
+            title,
+            ("This needs a percentage with a red and a green limit on its estimate.",),
+            **exhibit_context(pilot),
         )
     rows = tuple(_wilson_row(pilot.covered[name], stats) for name, stats in each.items())
     columns = (

@@ -68,15 +68,20 @@ def zone_chance(one: CoveredCriterion, zone: str) -> str:
     return chance(one.chances[f"chance_{zone}"]).capitalize() if zone in _possible(one) else words.NONE
 
 
+def proviso(stats: Stats) -> str:
+    """What the overall chances assume. It goes wherever they do, as they are otherwise too hopeful."""
+    if (count := stats.get("left_out")) == 1:
+        return ", if the criterion that is not covered ends green"
+    return f", if the {words.spelt(count)} criteria that are not covered all end green" if count else ""
+
+
 def decisions(stats: Stats) -> str:
-    return words.listed(f"{chance(stats[f'chance_{zone}'])} for {word}" for zone, word in DECISIONS.items())
+    each = words.listed(f"{chance(stats[f'chance_{zone}'])} for {word}" for zone, word in DECISIONS.items())
+    return each + proviso(stats)
 
 
 def answer(pilot: Pilot) -> str:
-    if not (stats := overall(pilot)):
-        return ""
-    which = "" if not pilot.not_covered else f", on {len(pilot.covered)} of its {len(pilot.study.criteria)} criteria"
-    return f"This design's chances are {decisions(stats)}{which}."
+    return f"This design's chances are {decisions(stats)}." if (stats := overall(pilot)) else ""
 
 
 def rule(pilot: Pilot) -> str:
@@ -99,7 +104,8 @@ def left_out(pilot: Pilot) -> str:
 
 def on_the_limit(pilot: Pilot) -> str:
     """The commonest surprise in a design, and the one that most needs explaining."""
-    if not any(one.criterion.assumed is None and one.sampling.limits.green for one in pilot.covered.values()):
+    on_estimates = (one for one in pilot.covered.values() if one.sampling.judged_on == "estimate")
+    if not any(one.criterion.assumed is None and one.sampling.limits.green for one in on_estimates):
         return ""
     return (
         "A criterion whose true figure is on its green limit ends green only about half of the time, however large "
