@@ -8,12 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from scipy import stats
 
 from benchmarks.design_chances import compared
 from feasibility.cli import main
 from feasibility.criteria.design import suggestions
 from feasibility.criteria.design.pilot import design_of, overall
 from feasibility.criteria.sampling import interval
+from feasibility.exhibits.design import tables, wording
 from feasibility.reports.files import WORD
 from feasibility.stats.three_outcome import ErrorRates, three_outcome_design
 from feasibility.study_file import built_in, built_in_names, parse_study
@@ -219,3 +221,66 @@ def test_the_command_warns_of_clusters_and_of_a_percentage_written_as_a_fraction
     said = capsys.readouterr().err
     assert "read as 0.7%. For 70%, write kept=70." in said
     assert "people at one site being alike" in said
+
+
+def design_values(tmp_path, capsys, study, *flags):
+    (tmp_path / "study.toml").write_text(study, "utf-8")
+    assert main(["design", str(tmp_path), *flags]) == 0
+    return {(row[1], row[4]): row[5] for row in csv.reader(io.StringIO(capsys.readouterr().out)) if row[0] == "design"}
+
+
+def test_the_command_sizes_a_count_on_the_plan_as_it_was_revised(tmp_path, capsys):
+    count = 'measure = "number", target = "plan", by = 2024-02-20, green = ">= 90"'
+    study = text("target = 60, start = 2024-01-01, end = 2024-02-29", it=count)
+    study += "[[amendments]]\neffective = 2024-02-01\nchanges.recruitment = { target = 46, end = 2024-03-31 }"
+    # 31 by 31 January, then a third of the other 15. One line from the start would give 46 × 51 / 91, or 26.
+    assert float(design_values(tmp_path, capsys, study)["it", "size"]) == 36
+    assert float(design_values(tmp_path, capsys, study, "--target", "61")["it", "size"]) == 41
+
+
+@pytest.mark.parametrize(
+    ("recruitment", "top", "changes", "days"),
+    [
+        (f"{YEAR}, sites = 2", "", "recruitment.sites = 3", 275),  # April to December
+        (f"{YEAR}, sites = 2", "", "sites = { A = {}, B = {}, C = {} }", 275),
+        (YEAR, "sites = { A = {}, B = {} }", "sites.C = {}", 275),
+        (YEAR, "sites = { A = {}, B = {} }", "sites.C.planned_opening = 2025-12-01", 31),
+    ],
+)
+def test_an_added_site_opens_with_its_amendment(tmp_path, capsys, recruitment, top, changes, days):
+    study = text(recruitment, top, it='measure = "rate", green = ">= 2"')
+    study += f"[[amendments]]\neffective = 2025-04-01\nchanges.{changes}"
+    assert float(design_values(tmp_path, capsys, study)["it", "size"]) == approx((2 * 365 + days) / 30.4375)
+
+
+@pytest.mark.parametrize("end", ["lower_95", "upper_95"])
+@pytest.mark.parametrize(("green", "red"), [(">= 70", "< 60"), ("<= 80", "> 90")])
+def test_a_percentage_that_is_judged_on_its_interval_has_exact_chances(end, green, red):
+    keys = f'{RETENTION}, green = "{green}", red = "{red}", judged_on = "{end}", assumed = 78'
+    one, expected = designed(it=keys).covered["it"], dict.fromkeys(("green", "amber", "red"), 0.0)
+    for count in range(61):  # every result that 60 people could give, with scipy's Clopper-Pearson limits
+        limit = stats.binomtest(count, 60).proportion_ci()[end == "upper_95"]
+        expected[one.sampling.limits.zone(limit)] += stats.binom.pmf(count, 60, 0.78)
+    assert one.chances == approx({f"chance_{zone}": chance for zone, chance in expected.items()})
+
+
+def test_a_rate_or_a_mean_that_is_judged_on_its_interval_has_exact_chances():
+    pilot = designed(
+        "target = 20, months = 16",
+        rate='measure = "rate", green = ">= 1", judged_on = "lower_95", assumed = 2',
+        mean=f'{MEAN}, green = ">= 4", judged_on = "lower_95", assumed_sd = 1',
+        fewer=f'{MEAN}, green = "<= 4", judged_on = "upper_95", assumed = 3.5, assumed_sd = 1',
+    )
+    green = {name: one.chances["chance_green"] for name, one in pilot.covered.items()}
+    # In 16 site-months, the exact lower limit is 15.4 for a count of 24, and 16.2 for 25.
+    assert green["rate"] == approx(stats.poisson.sf(24, 32))
+    assert green["mean"] == approx(0.025)  # on its limit
+    assert green["fewer"] == approx(0.5645, abs=1e-4)  # the power of a t test on 20 people, for half an SD
+    assert not suggestions.criteria_with_both_limits(pilot) and not wording.on_the_limit(pilot)
+
+
+def test_the_overall_chances_never_stand_without_what_they_assume():
+    pilot = designed(it='measure = "entered"', other=f'{RETENTION}, green = ">= 80"')
+    condition = "if the criterion that is not covered ends green"
+    assert condition in wording.decisions(overall(pilot))
+    assert condition in wording.answer(pilot) and condition in tables.chances(pilot).rows[-1][0]
