@@ -1,5 +1,7 @@
 """Attendance at therapy sessions."""
 
+from functools import partial
+
 import altair as alt
 
 from feasibility.analyses import blinded_blocks
@@ -21,7 +23,7 @@ _MOST_PATTERNS = 25
 def exhibits(view: View) -> list[Exhibit | None]:
     plan = view.study.intervention
     if plan is None or not view.results.rows("adherence"):
-        return [view.text("adherence", "Adherence", _why_none(view), method=METHOD)]
+        return [_why_none(view)]
     if view.trial.therapy is None and (why := blinded_blocks.why_withheld(view.trial)):
         return [milestones(view), view.text("adherence", "Attendance at each session", why, method=METHOD)]
     return [
@@ -39,15 +41,19 @@ def exhibits(view: View) -> list[Exhibit | None]:
     ]
 
 
-def _why_none(view: View) -> str:
+def _why_none(view: View) -> Exhibit:
+    text = partial(view.text, "adherence", "Adherence", method=METHOD)
     if withheld := blinded_blocks.why_withheld(view.trial):
-        return f"Attendance at sessions is held back. {withheld}"
+        return text(f"Attendance at sessions is held back. {withheld}")
     if view.site is not None and not view.by_arm and len(view.trial.people) < FEWEST_AT_SITE:
-        return (
+        return text(
             f"Fewer than {FEWEST_AT_SITE} people are randomised at this site, so its figures would show who was "
-            "allocated to what. Choose all sites."
+            "allocated to what.",
+            advice="Choose all sites.",
         )
-    return "Adherence needs the sessions and their timing in the study, and each participant's arm in the extract."
+    return text(
+        "Adherence needs the sessions and their timing in the study, and each participant's arm in the extract."
+    )
 
 
 def _plan(view: View) -> Intervention:

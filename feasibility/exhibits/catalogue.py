@@ -49,8 +49,9 @@ class Section:
             return None
         table = layout(view.study)[self.needs]
         required = words.listed(f"“{column.label}”" for column in table.columns.values() if column.required)
-        remedy = f"Add one with a row for {table.row}, giving {required}."
-        return view.text(self.key, self.title(view.study), f"No {table.label.lower()} table was supplied. {remedy}")
+        said = f"No {table.label.lower()} table was supplied."
+        advice = f"Add one with a row for {table.row}, giving {required}."
+        return view.text(self.key, self.title(view.study), said, advice=advice)
 
     def exhibits(self, view: View) -> list[Exhibit]:
         if self.closed_only and not view.by_arm:

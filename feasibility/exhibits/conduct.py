@@ -102,12 +102,10 @@ def _events(found: Stats) -> str:
 def deviations(view: View) -> Exhibit:
     title = "Protocol deviations by category"
     if not view.results.get("deviations", "any").get("events"):
-        said = (
-            "None had been recorded."
-            if "deviations" in view.supplied
-            else "No table of protocol deviations was supplied. Add one, with a row for each."
-        )
-        return view.text("deviations", title, said, method="Deviations")
+        if "deviations" in view.supplied:
+            return view.text("deviations", title, "None had been recorded.", method="Deviations")
+        said = "No table of protocol deviations was supplied."
+        return view.text("deviations", title, said, advice="Add one, with a row for each.", method="Deviations")
     lines = {row.variable: row.level for row in view.results.rows("deviations", "category", group=ALL)}
     lines["any"] = "All deviations"
     if view.results.get("deviations", "major"):

@@ -194,8 +194,8 @@ def consort(view: View) -> Exhibit:
 def exits(view: View) -> Exhibit | None:
     title = "Withdrawals and losses, by kind and reason"
     if "exits" not in view.supplied:
-        advice = "No table of exits (withdrawals, losses and deaths) was supplied. Add one, with a row for each."
-        return view.text("exits", title, advice, method="Exits")
+        said = "No table of exits (withdrawals, losses and deaths) was supplied."
+        return view.text("exits", title, said, advice="Add one, with a row for each.", method="Exits")
     rows: list[tuple[str, ...]] = []
     for kind, label in EXIT_KINDS.items():
         is_held_back = blinded_blocks.is_held_back(view.trial, view.results.row("flow", kind))

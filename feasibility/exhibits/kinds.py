@@ -57,4 +57,12 @@ class Figure(Exhibit):
 class Text(Exhibit):
     """Sentences: a finding, or why there is nothing to show yet."""
 
-    paragraphs: tuple[str, ...]
+    findings: tuple[str, ...]
+    advice: str = field(default="", kw_only=True)  # what to do about it in the app, which a report leaves out
+
+    @property
+    def paragraphs(self) -> tuple[str, ...]:
+        """Any advice runs on from the last finding."""
+        if not self.advice:
+            return self.findings
+        return (*self.findings[:-1], " ".join((*self.findings[-1:], self.advice)))

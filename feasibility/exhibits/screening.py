@@ -15,8 +15,10 @@ _MOST_REASONS = 15
 
 def exhibits(view: View) -> list[Exhibit | None]:
     if "screening" not in view.supplied:
-        advice = "No screening log was supplied. Add one, with a row for each patient screened, to see the funnel."
-        return [view.text("screening-funnel", "Screening", advice, method=METHOD)]
+        advice = "Add one, with a row for each patient screened, to see the funnel."
+        return [
+            view.text("screening-funnel", "Screening", "No screening log was supplied.", advice=advice, method=METHOD)
+        ]
     return [funnel(view), by_site(view), reasons(view)]
 
 

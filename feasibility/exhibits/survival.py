@@ -31,8 +31,8 @@ def exhibits(view: View) -> list[Exhibit | None]:
             said = "There is no curve yet, as nobody has been followed up."
             shown.append(view.text(f"survival-{name}", event.label, said, _waiting(view, name), method=METHOD))
         else:
-            said = "The participants table lacks the date to which each person was followed. Add it."
-            shown.append(view.text(f"survival-{name}", event.label, said, method=METHOD))
+            said = "The participants table lacks the date to which each person was followed."
+            shown.append(view.text(f"survival-{name}", event.label, said, advice="Add it.", method=METHOD))
     return shown
 
 

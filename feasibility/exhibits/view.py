@@ -138,10 +138,9 @@ class View:
         reword = self.worded.in_chart if self.worded.changes_words else None
         return Figure(words.slug(key), title, drawing, description, reword, **self._frame(notes, method))
 
-    def text(self, key: str, title: str, *paragraphs: str, method: str = "") -> Text:
-        return Text(
-            words.slug(key), self.worded(title), self._worded(filter(None, paragraphs)), **self._frame((), method)
-        )
+    def text(self, key: str, title: str, *findings: str, advice: str = "", method: str = "") -> Text:
+        said = self._worded(filter(None, findings))
+        return Text(words.slug(key), self.worded(title), said, advice=self.worded(advice), **self._frame((), method))
 
     def _worded(self, texts: Iterable[str]) -> tuple[str, ...]:
         return tuple(map(self.worded, texts) if self.worded.changes_words else texts)

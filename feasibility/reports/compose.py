@@ -1,6 +1,5 @@
 """From a view and the author's choices to a Report."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -18,8 +17,6 @@ from feasibility.reports.document import SUMMARY, Item, Part, Report
 from feasibility.reports.outline import TITLES, Chapter, Kind, chapters
 
 Progress = Callable[[float, str], object]  # the share done, and what is being done now
-# What to do about an empty exhibit is said to the user of a page, and would puzzle the reader of a report.
-_REMEDY = re.compile(r"(?<=\.) (Add one|Add it|Choose all sites|Until then, give)\b.*")
 
 
 @dataclass(frozen=True)
@@ -118,18 +115,17 @@ def _is_all_dashes(exhibit: Exhibit) -> bool:
 
 def _said_once(exhibits: list[Exhibit]) -> Iterator[Exhibit]:
     """Early in a trial, exhibit after exhibit is empty for the same reason."""
-    for _, alike in groupby(exhibits, lambda one: one.paragraphs if isinstance(one, Text) else one):
+    for _, alike in groupby(exhibits, lambda one: one.findings if isinstance(one, Text) else one):
         first, *rest = alike
         if rest and isinstance(first, Text):
             names = "; ".join(one.title for one in (first, *rest))
-            first = replace(first, title="", paragraphs=(f"{names}. {' '.join(first.paragraphs)}",))
+            first = replace(first, title="", findings=(f"{names}. {' '.join(first.findings)}",))
         yield first
 
 
 def _numbered(exhibit: Exhibit, chapter: Chapter, counts: Counter[str]) -> Item:
     if isinstance(exhibit, Text):
-        said = tuple(_REMEDY.sub("", paragraph) for paragraph in exhibit.paragraphs)
-        return Item(replace(exhibit, title="" if exhibit.title == chapter.title else exhibit.title, paragraphs=said))
+        return Item(replace(exhibit, title="" if exhibit.title == chapter.title else exhibit.title, advice=""))
     series = Item(exhibit).series
     counts[series] += 1
     return Item(exhibit, counts[series])

@@ -116,3 +116,21 @@ def test_exhibits_that_are_empty_for_one_reason_give_it_once():
     said = " ".join(line for item in report.items for line in getattr(item.exhibit, "paragraphs", ()))
     assert said.count("No difference can be estimated") == 1
     assert "SADQ: difference in score" in said
+
+
+def test_a_page_gives_advice_after_its_finding_and_a_report_leaves_it_out(monkeypatch):
+    bare = trial_from().view()
+    said = bare.text("safety", "Safety", "It is empty. Add it up.", advice="Ask the manager.")
+    assert said.paragraphs == ("It is empty. Add it up. Ask the manager.",)
+    monkeypatch.setattr(catalogue.Section, "exhibits", lambda section, view: [said])
+    shown, *_ = (
+        item.exhibit for item in compose(bare, Choices(sections=["safety"])).items if item.exhibit.key == "safety"
+    )
+    assert shown.paragraphs == ("It is empty. Add it up.",)
+
+
+def test_only_the_page_asks_for_an_sd_that_the_pilot_cannot_give():
+    early = reference().view("2024-05-20", by_arm=True)
+    page = catalogue.SECTIONS["planning"].exhibits(early)[0]
+    (report,) = (one.exhibit for one in compose(early, Choices("closed")).items if one.exhibit.key == page.key)
+    assert page.paragraphs == (f"{report.paragraphs[0]} Until then, give an SD of your own.",)

@@ -18,6 +18,7 @@ from feasibility.study.planning import MOST_SITES, Planning
 from feasibility.study.study import Study
 
 _MORE_OR_FEWER_SITES = (0.5, 0.75, 1, 1.5)
+_OWN_SD = "Until then, give an SD of your own."  # a NoSizeError has its finding and its advice in one message
 _OUT_OF_REACH = (
     f"For an {WANTED_CHANCE:.0%} chance, sites must open faster or recruit for longer: more sites will not do."
 )
@@ -61,7 +62,8 @@ def _recruitment(view: View, plan: Planning, assumed: Scenario, sites: int | Non
 def summary(view: View, plan: Planning) -> Text:
     title = "Size of a definitive trial"
     if isinstance(assumed := scenario(view, plan), str):
-        return view.text("planning-scenario", title, assumed, method=METHOD)
+        why, advice, _ = assumed.partition(_OWN_SD)
+        return view.text("planning-scenario", title, why.strip(), advice=advice, method=METHOD)
     said = (*paragraphs(view, plan, assumed), wording.caution(view, plan), _whether_chosen(view, plan))
     return view.text("planning-scenario", title, *said, method=METHOD)
 
