@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from feasibility.analyses.row import ENOUGH
-from feasibility.exhibits import funnels, harms_by_arm, inclusion, progression, stage, words, zones
+from feasibility.exhibits import funnels, harms_by_arm, inclusion, judgements, progression, stage, words, zones
 from feasibility.exhibits.forecasts import forecast, outlook
 from feasibility.exhibits.forecasts.chances import chance
 from feasibility.exhibits.view import View, exhibit, group_label
@@ -28,14 +28,14 @@ def concerns(view: View) -> list[Concern]:
 
 
 def _criteria(view: View) -> Iterator[Concern]:
-    if n := sum("queried" in stats for _, stats in progression.judged(view)):
+    if n := sum("queried" in stats for _, stats in judgements.judged(view)):
         said = f"{words.spelt(n).capitalize()} {'criterion rests' if n == 1 else 'criteria rest'}"
         yield Concern(3.6, f"{said} on data that have an open query.", "progression")
-    for name, (criterion, now) in progression.judged_by_name(view).items():
+    for name, (criterion, now) in judgements.judged_by_name(view).items():
         label, stats = f"“{criterion.label}”", view.results.get("outlook", name)
         red, green = ("not met", "met") if criterion.is_met_or_not else ("red", "green")
         if not stats or stats.get("remaining") == 0:
-            is_warning = progression.is_fair_reading(criterion, now)
+            is_warning = judgements.is_fair_reading(criterion, now)
             if now["zone"] == "red" and (is_warning or not now.get("provisional")):
                 figure = words.mid_sentence(zones.figure_text(criterion, now))
                 at = f", with a figure of {figure}" if "estimate" in now and "lowest" not in now else ""

@@ -1,6 +1,6 @@
 """The answer in a sentence or two."""
 
-from feasibility.exhibits import amendments, progression, retention, stage, words, zones
+from feasibility.exhibits import amendments, judgements, progression, retention, stage, verdict, words, zones
 from feasibility.exhibits.kinds import Exhibit, Text
 from feasibility.exhibits.view import View, exhibit
 
@@ -22,9 +22,9 @@ def _so_many(word: str, firm: int, provisional: int) -> str:
 
 def _trouble(view: View, zone: str, word: str) -> str:
     """It counts all that the chart shows in the zone, but those that were bound to start there raise no alarm."""
-    firm, provisional = progression.in_zone(view, zone), progression.in_zone(view, zone, provisional=True)
+    firm, provisional = judgements.in_zone(view, zone), judgements.in_zone(view, zone, provisional=True)
     besides = ""
-    if provisional and not progression.has_fair_reading(view, zone):
+    if provisional and not judgements.has_fair_reading(view, zone):
         n, provisional = len(provisional), []
         besides = f" {words.spelt(n).capitalize()} more {_are(n)} provisionally {word}."
     if not (labels := firm + provisional):
@@ -34,12 +34,12 @@ def _trouble(view: View, zone: str, word: str) -> str:
 
 
 def _no_trouble(view: View, green: str) -> str:
-    judged, firm, held = progression.judged(view), len(progression.in_zone(view, "green")), progression.held_back(view)
+    judged, firm, held = judgements.judged(view), len(judgements.in_zone(view, "green")), judgements.held_back(view)
     if firm == len(judged):
-        return f"Every {'open ' * bool(progression.closed(view))}progression criterion is {green}."
+        return f"Every {'open ' * bool(judgements.closed(view))}progression criterion is {green}."
     if len(held) == len(judged):
         return "The progression criteria are held back for blinding."
-    if not (firm or progression.has_fair_reading(view, "green")):
+    if not (firm or judgements.has_fair_reading(view, "green")):
         return "It is too early to judge the progression criteria."
     shown_green = sum(zones.shown_zone(stats) == "green" for _, stats in judged)
     said = [_so_many(green, firm, shown_green - firm)]
@@ -57,11 +57,11 @@ def criteria_sentence(view: View) -> str:
 def _zones_sentence(view: View) -> str:
     if not view.study.criteria:
         return ""
-    if not (judged := progression.judged(view)):
+    if not (judged := judgements.judged(view)):
         return "The progression criteria are in the closed view only."
     red, green = ("not met", "met") if all(measure.is_met_or_not for measure, _ in judged) else ("red", "green")
     said = _trouble(view, "red", red) or _trouble(view, "amber", "amber") or _no_trouble(view, green)
-    return f"{said} {progression.overall_sentence(view)}".strip()
+    return f"{said} {verdict.overall_sentence(view)}".strip()
 
 
 def _follow_up_sentence(view: View) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from feasibility.exhibits import progression, recruitment, since, stage, words, zones
+from feasibility.exhibits import judgements, recruitment, since, stage, words, zones
 from feasibility.exhibits.charts import MUTED, POOLED
 from feasibility.exhibits.forecasts import forecast
 from feasibility.exhibits.forecasts.chances import chance
@@ -132,12 +132,12 @@ def _chance(view: View) -> Line:
 
 def _criteria(view: View) -> Cell:
     found = Counter[Line]()
-    judged = progression.judged(view)
+    judged = judgements.judged(view)
     for criterion, stats in sorted(judged, key=lambda pair: list(zones.ZONES).index(zones.shown_zone(pair[1]))):
-        is_settled = "provisional" not in stats or progression.is_fair_reading(criterion, stats)
+        is_settled = "provisional" not in stats or judgements.is_fair_reading(criterion, stats)
         text = "held back for blinding" if stats.get("withheld") else zones.zone_phrase(stats)
         found[Line(text, zones.shown_zone(stats) == "red" and is_settled, zones.look_of(stats).colour)] += 1
-    found[Line("in the closed view only")] = len(progression.closed(view))
+    found[Line("in the closed view only")] = len(judgements.closed(view))
     found[Line("would be in another zone without the amendments")] = sum(
         bool(zones.prespecified(stats)) for _, stats in judged
     )

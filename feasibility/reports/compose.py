@@ -8,7 +8,7 @@ from functools import partial
 from itertools import groupby
 
 from feasibility.common.errors import InputError
-from feasibility.exhibits import progression, record, words
+from feasibility.exhibits import judgements, progression, record, words
 from feasibility.exhibits.kinds import Exhibit, Table, Text
 from feasibility.exhibits.since import usual_day
 from feasibility.exhibits.view import View
@@ -82,7 +82,7 @@ def _papers(view: View, chosen: list[Chapter], choices: Choices, progress: Progr
     numbered = (item.exhibit for part in parts for item in part.items if item.number)
     is_short = choices.short and not choices.full and choices.kind != "dmc"
     # In a short report the notes under each exhibit say enough, except of how the criteria are judged.
-    defined = (one for one in numbered if not is_short or one.method == progression.METHOD)
+    defined = (one for one in numbered if not is_short or one.method == judgements.METHOD)
     terms = provenance.definitions(view, defined, full=choices.full)
     sources = provenance.for_short_report(view) if is_short else provenance.in_full(view)
     parts.append(_small_print("provenance", "Provenance", sources))

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from feasibility.exhibits import amendments, attention, meetings, progression, since, words, zones
+from feasibility.exhibits import amendments, attention, judgements, meetings, progression, since, verdict, words, zones
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.view import View
 from feasibility.reports import status
@@ -29,7 +29,7 @@ def exhibits(view: View, day: date) -> list[Exhibit]:
 def _answer(view: View) -> Exhibit:
     if not view.study.criteria:
         return view.text("standing", "", status.prose(view))
-    rule = "" if view.site is not None else f"{progression.overall_rule(view)} {progression.what_follows(view)}"
+    rule = "" if view.site is not None else f"{verdict.overall_rule(view)} {verdict.what_follows(view)}"
     rule = rule.replace("It is too early to say what follows.", "")  # the answer has said so
     judged = f"{status.judged(view)} {rule.strip()}".strip()
     return view.text("standing", "", status.recruited(view), judged, amendments.when_made(view))
@@ -82,5 +82,5 @@ def details(view: View, day: date) -> list[Exhibit]:
 def _criteria(view: View) -> dict[str, str]:
     return {
         name: zones.figure_text(one, now) + ("" if now["zone"] == "pending" else f", {zones.zone_text(now).lower()}")
-        for name, (one, now) in progression.judged_by_name(view).items()
+        for name, (one, now) in judgements.judged_by_name(view).items()
     }

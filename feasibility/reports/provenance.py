@@ -11,7 +11,7 @@ from markdown_it.tree import SyntaxTreeNode
 
 from feasibility.analyses import blinded_blocks
 from feasibility.common.version import __version__
-from feasibility.exhibits import progression, words
+from feasibility.exhibits import verdict, words
 from feasibility.exhibits.kinds import Exhibit, Table, Text
 from feasibility.exhibits.methods import GENERAL, brief_method_for, methods
 from feasibility.exhibits.view import View
@@ -23,7 +23,7 @@ _STUDY_KEY = re.compile(r"^`[^`]+`( or `[^`]+`)?\. ")  # how a method is asked f
 _SET_ASIDE = "A queried value that cannot be used counts as missing."
 _MORE = "This is the short report. There is more in the app, or in a report made with “Every table and figure”."
 _DUE = "Someone is due for a visit from the last day of its window, whether they attended, withdrew or died."
-_ZONES = f"Red, amber and green are the zones that the trial's plan sets. {progression.GUIDE}"
+_ZONES = f"Red, amber and green are the zones that the trial's plan sets. {verdict.GUIDE}"
 
 
 def facts(view: View) -> dict[str, str]:

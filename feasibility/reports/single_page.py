@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from feasibility.common.errors import InputError
-from feasibility.exhibits import progression, recruitment, zones
+from feasibility.exhibits import judgements, progression, recruitment, zones
 from feasibility.exhibits.kinds import Exhibit, Figure, Table, Text
 from feasibility.exhibits.view import View
 from feasibility.reports import pictures, provenance, status, typesetting
@@ -36,8 +36,7 @@ def _fullest_first(view: View) -> Iterator[list[Exhibit]]:
     heading = progression.figure_heading(view)
     if view.study.criteria:
         rows = [
-            (one.label, zones.short_zone_text(now), zones.figure_text(one, now))
-            for one, now in progression.judged(view)
+            (one.label, zones.short_zone_text(now), zones.figure_text(one, now)) for one, now in judgements.judged(view)
         ]
         table = view.table("criteria", "Progression criteria", ("Criterion", "Zone", heading), rows, text_columns=2)
         second = [progression.bullets(view), table]

@@ -1,6 +1,6 @@
 """Where the trial stands, in prose and in one table: for a funder's page, and for a committee's report."""
 
-from feasibility.exhibits import amendments, harms, overview, progression, safety, stage, words
+from feasibility.exhibits import amendments, harms, judgements, overview, progression, safety, stage, verdict, words
 from feasibility.exhibits.view import View
 
 PLANNED, FUNDED = "Planned by this date", "In the funded plan for this date"
@@ -101,7 +101,7 @@ def screened(view: View) -> str:
 def other_consent_rates(view: View) -> str:
     """A criterion on joining the trial may differ from the consent rate, and a reader would ask why."""
     consent, said = view.results.get("screening", "consent"), []
-    for criterion, stats in progression.judged(view) if consent.get("of") else ():
+    for criterion, stats in judgements.judged(view) if consent.get("of") else ():
         counts = {condition.of for condition in criterion.when if criterion.table == "screening"}
         is_on_joining = criterion.measure == "recruited" or counts & {"consented", "randomised", "enrolled"}
         if not is_on_joining or not stats.get("of") or (stats["n"], stats["of"]) == (consent["n"], consent["of"]):
@@ -163,10 +163,10 @@ def _serious_events(view: View) -> str:
 def judged(view: View) -> str:
     said = overview.criteria_sentence(view)
     said = said if "progression" in said else said.replace(" criteri", " progression criteri", 1)
-    labels = [label for label in progression.in_zone(view, "red", provisional=True) if f"“{label}”" not in said]
-    if labels and len(progression.too_early(view)) < len(progression.judged(view)):
+    labels = [label for label in judgements.in_zone(view, "red", provisional=True) if f"“{label}”" not in said]
+    if labels and len(judgements.too_early(view)) < len(judgements.judged(view)):
         named = words.listed(f"“{label}”" for label in labels)
         warning = f"{named} {'is' if len(labels) == 1 else 'are'} red for now, but that is provisional."
-        overall = progression.overall_sentence(view)  # which may rest on them, so comes after
+        overall = verdict.overall_sentence(view)  # which may rest on them, so comes after
         said = said.replace(overall, f"{warning} {overall}") if overall and overall in said else f"{said} {warning}"
     return said

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from feasibility.exhibits import overview, progression, since, zones
+from feasibility.exhibits import judgements, overview, progression, since, verdict, zones
 from feasibility.exhibits.forecasts import outlook
 from tests.inline import Sample, rows, trial_from
 
@@ -55,7 +55,7 @@ def test_the_progression_page_says_why_each_criterion_waits_and_gives_no_early_v
     view = view_of(
         "starts_red", "few", "judgement", "in_one_arm", more='[progression]\noverall = "worst"', blinded=True
     )
-    assert progression.decision(view).paragraphs[:5] == (
+    assert verdict.decision(view).paragraphs[:5] == (
         "The plan's rule is that the worst criterion decides.",
         "Under way: Starts red.",
         "Too early to judge: Few.",
@@ -84,9 +84,9 @@ def test_a_first_few_people_are_not_said_to_have_turned_a_criterion_green():
 
 
 def test_only_the_studys_own_words_are_put_down_to_its_plan():
-    assert "the usual advice is: Consider every option" in progression.what_follows(view_of("firm_red"))
+    assert "the usual advice is: Consider every option" in verdict.what_follows(view_of("firm_red"))
     own = view_of("firm_red", more='[progression]\nred = "Stop."')
-    assert progression.what_follows(own) == "If the trial ends with a red criterion, the plan says: Stop."
+    assert verdict.what_follows(own) == "If the trial ends with a red criterion, the plan says: Stop."
 
 
 def test_a_range_of_sites_is_not_called_an_interval_in_the_small_chart():
@@ -98,12 +98,12 @@ def test_a_range_of_sites_is_not_called_an_interval_in_the_small_chart():
 
 def test_a_count_that_is_already_green_is_not_also_said_to_avoid_red():
     view, stats = view_of("firm_green"), {"more_for_green": -2, "more_for_amber": -7}
-    said = outlook.needs(view, progression.measures(view)["firm_green"], stats)
+    said = outlook.needs(view, judgements.measures(view)["firm_green"], stats)
     assert said == "Enough people have joined for it to finish green."
 
 
 def test_those_who_have_done_so_follow_the_sentence_that_says_what_to_do():
     view = view_of("firm_red")
     stats = {"remaining": 20, "remaining_met": 5, "more_for_green": 12, "more_for_amber": -1, "worst_zone": "amber"}
-    said = outlook.needs(view, progression.measures(view)["firm_red"], stats)
+    said = outlook.needs(view, judgements.measures(view)["firm_red"], stats)
     assert "must attend. Of those 20, 5 have already done so. It would avoid red" in said

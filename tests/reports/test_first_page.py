@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from feasibility.exhibits import flow, progression
+from feasibility.exhibits import flow, judgements
 from feasibility.exhibits.view import View
 from feasibility.intake.loading import load
 from feasibility.reports import files, provenance
@@ -41,7 +41,7 @@ def test_the_first_page_is_enough_for_a_chair():
     first = pages(many_criteria)[0]
     wanted = ["This report is blinded", "49 people", "the worst criterion decides", "What needs attention"]
     wanted += ["rose from 43 to 49", "was under way and is now green"]
-    wanted += [one.label for one, _ in progression.judged(many_criteria())]
+    wanted += [one.label for one, _ in judgements.judged(many_criteria())]
     assert [said for said in wanted if said not in first] == []
 
 

@@ -2,7 +2,7 @@
 
 from feasibility.analyses.row import Row
 from feasibility.criteria.definition import Definition
-from feasibility.exhibits import charts, progression, row_charts, words, zones
+from feasibility.exhibits import charts, judgements, row_charts, words, zones
 from feasibility.exhibits.forecasts.chances import ZONE_NAMES, chance
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.row_charts import Line
@@ -17,7 +17,7 @@ _ALL_BUT_CERTAIN = 0.9999
 
 
 def outlooks(view: View) -> list[tuple[Definition, Row]]:
-    return [(one, view.results.row("outlook", name)) for name, (one, _) in progression.judged_by_name(view).items()]
+    return [(one, view.results.row("outlook", name)) for name, (one, _) in judgements.judged_by_name(view).items()]
 
 
 def unsettled(view: View) -> list[tuple[Definition, Stats]]:

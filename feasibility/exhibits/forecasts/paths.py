@@ -4,7 +4,7 @@ from datetime import date
 
 from feasibility.analyses.row import ENOUGH
 from feasibility.criteria import paths
-from feasibility.exhibits import charts, meetings, progression, words, zones
+from feasibility.exhibits import charts, judgements, meetings, words, zones
 from feasibility.exhibits.charts import chart, layer, literal_encoding
 from feasibility.exhibits.kinds import Exhibit
 from feasibility.exhibits.view import View, exhibit
@@ -18,13 +18,13 @@ def points(view: View, name: str) -> tuple[list[Stats], int]:
     """And how many weeks apart they are."""
     if view.results.get("progression", name).get("zone", "pending") == "pending":
         return [], 1
-    found, step = paths.path(view.results, progression.measures(view)[name])
+    found, step = paths.path(view.results, judgements.measures(view)[name])
     return [{"day": f"{day:%Y-%m-%d}", **stats} for day, stats in found.items()], step
 
 
 def _history(view: View, name: str, data: list[Stats]) -> Exhibit:
     """A judgement, a rounded figure or a criterion in parts has zones but no one figure to draw."""
-    measure = progression.measures(view)[name]
+    measure = judgements.measures(view)[name]
     changed = [point for before, point in zip([{}, *data], data, strict=False) if before.get("zone") != point["zone"]]
     rows = [(words.day(point.get("entered_on") or point["day"]), zones.zone_word(point)) for point in changed]
     title = f"{measure.label}: each change of zone"
@@ -33,7 +33,7 @@ def _history(view: View, name: str, data: list[Stats]) -> Exhibit:
 
 @exhibit
 def path(view: View, name: str) -> Exhibit | None:
-    criterion, (data, step) = progression.measures(view)[name], points(view, name)
+    criterion, (data, step) = judgements.measures(view)[name], points(view, name)
     if len(data) < 2:
         return None
     now = data[-1]
@@ -90,4 +90,4 @@ def path(view: View, name: str) -> Exhibit | None:
 
 
 def exhibits(view: View) -> list[Exhibit]:
-    return [made for name in progression.judged_by_name(view) if (made := path(view, name))]
+    return [made for name in judgements.judged_by_name(view) if (made := path(view, name))]

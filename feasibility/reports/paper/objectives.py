@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from feasibility.criteria.counting.calendar import is_finished
 from feasibility.criteria.definition import Definition
-from feasibility.exhibits import amendments, meetings, overview, progression, words, zones
+from feasibility.exhibits import amendments, judgements, meetings, overview, progression, words, zones
 from feasibility.exhibits.kinds import Exhibit, Table
+from feasibility.exhibits.verdict import overall_rule, overall_sentence, what_follows
 from feasibility.exhibits.view import View
 from feasibility.reports.paper.passages import Piece, gap, sentences
 from feasibility.stats import Stats
@@ -18,7 +19,7 @@ _MOST_NAMED = 6  # with more objectives, the prose leaves them to the tables
 
 
 def listed(view: View, *, named: bool = True) -> str:
-    labels = [f"“{measure.label}”" for measure in progression.measures(view).values()]
+    labels = [f"“{measure.label}”" for measure in judgements.measures(view).values()]
     if not labels:
         return ""
     said = f"Feasibility was judged on {words.spelt(len(labels))} progression criteri{'a' if labels[1:] else 'on'}"
@@ -29,7 +30,7 @@ def as_planned(view: View) -> Iterator[Piece]:
     if not view.study.criteria:
         yield gap("give any criteria that were set for going on to a definitive trial.", "6c")
         return
-    yield sentences(listed(view, named=False), progression.overall_rule(view))
+    yield sentences(listed(view, named=False), overall_rule(view))
     yield progression.definitions(view)
     yield _grounds(view)
 
@@ -66,7 +67,7 @@ def _result(measure: Definition, stats: Stats) -> str:
 
 def verdict(view: View) -> str:
     """How many criteria were met, then a sentence for each. With many, only for those that are red or amended."""
-    judged = progression.judged(view)
+    judged = judgements.judged(view)
     if not judged:
         return sentences(*amendments.dropped(view), overview.criteria_sentence(view))
     if len(judged) > _MOST_NAMED:
@@ -74,12 +75,12 @@ def verdict(view: View) -> str:
             (one, stats) for one, stats in judged if zones.shown_zone(stats) == "red" or zones.prespecified(stats)
         ]
     each = (_result(measure, stats) for measure, stats in judged)
-    return sentences(_tally(view), *each, *amendments.dropped(view), progression.overall_sentence(view, past=True))
+    return sentences(_tally(view), *each, *amendments.dropped(view), overall_sentence(view, past=True))
 
 
 def _tally(view: View) -> str:
     """Only a firm green counts as met."""
-    found = Counter(zones.zone_phrase(stats) for _, stats in progression.judged(view))
+    found = Counter(zones.zone_phrase(stats) for _, stats in judgements.judged(view))
     if (total := found.total()) < 2:
         return ""
 
@@ -89,7 +90,7 @@ def _tally(view: View) -> str:
     met = "met (green)" if found["green"] or found["amber"] or found["red"] else "met"
     counts = [were(found.pop("green", 0) + found.pop("met", 0), met)]
     counts += [were(n, "not judged" if state == "pending" else state) for state, n in found.most_common()]
-    which = "criteria that do not depend on allocation" if progression.closed_note(view) else "progression criteria"
+    which = "criteria that do not depend on allocation" if judgements.closed_note(view) else "progression criteria"
     return f"Of the {words.spelt(total)} {which}, {words.listed(counts)}."
 
 
@@ -100,14 +101,14 @@ def as_found(view: View) -> Iterator[Piece]:
     yield verdict(view)
     tables = (progression.table(view), progression.breakdown(view))
     yield from map(_as_final, tables) if is_finished(view.trial) else tables
-    if note := progression.closed_note(view):
+    if note := judgements.closed_note(view):
         yield gap(f"{words.mid_sentence(note)}. The draft by arm has every criterion.", "17")
 
 
 def planned_response(view: View) -> str:
     """Nothing where the study keeps the usual words, which are not its protocol's."""
     plan, usual = view.study.progression, Progression()
-    said = progression.what_follows(view) if view.study.criteria else ""
+    said = what_follows(view) if view.study.criteria else ""
     own = (getattr(plan, zone) for zone in WORST_FIRST if getattr(plan, zone) != getattr(usual, zone))
     if not said.endswith(tuple(own)):
         return ""
