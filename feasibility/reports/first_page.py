@@ -45,7 +45,7 @@ def _concerns(view: View) -> Exhibit | None:
 
 
 def _changes(view: View, day: date) -> Exhibit:
-    before, _, title, _ = since.earlier(view, day)
+    before, meeting, title, _ = since.earlier(view, day)
     counts = []
     for table, what, analysis, variable, statistic in _COUNTS:
         if table in view.supplied:
@@ -55,7 +55,11 @@ def _changes(view: View, day: date) -> Exhibit:
     moved_zone = since.moves_in_words(before, view, _MOST_MOVES)
     held = f"{meetings.decision_sentence(view.meetings[-1])} {meetings.actions_sentence(view)}" if view.meetings else ""
     held = f"{held} {meetings.recommendation(view)}".strip()
-    return view.text("overview-changes", title, held, " ".join(counts), " ".join(moved_zone))
+    changed = (" ".join(counts), " ".join(moved_zone))
+    if view.meetings and view.meetings[-1].basis.cut > day:  # it saw later data, so is itself part of what came since
+        opening = meetings.decision_sentence(meeting) if meeting else ""
+        return view.text("overview-changes", title, opening, *changed, held)
+    return view.text("overview-changes", title, held, *changed)
 
 
 def details(view: View, day: date) -> list[Exhibit]:

@@ -1,7 +1,7 @@
 """What a chair meets first, and what a blinded report says of what it holds back."""
 
 import re
-from datetime import date
+from datetime import date, datetime
 from functools import cache
 
 import pytest
@@ -11,6 +11,7 @@ from feasibility.exhibits.view import View
 from feasibility.intake.loading import load
 from feasibility.reports import files, provenance
 from feasibility.reports.compose import Choices, compose
+from feasibility.study.meetings import Basis, Meeting, Minutes
 from feasibility.study_file import parse_study, study_from, study_keys, study_text
 from feasibility.trial.coded_arms import coded
 from tests.inline import REFERENCE, reference, rows, trial_from
@@ -76,7 +77,7 @@ def test_a_criterion_has_its_wording_and_sentence_and_is_red_only_provisionally(
     _, wording, sentence = exhibit(report, "progression-definitions").rows[-1]
     assert (wording, "the percentage who attended" in sentence) == ("As put", True)
     texts = [
-        text for part in report.parts[:-1] for item in part.items for text in vars(item.exhibit).get("paragraphs", ())
+        text for part in report.parts[:-1] for item in part.items for text in getattr(item.exhibit, "paragraphs", ())
     ]
     reds = [one for text in texts for one in text.split(". ") if re.search(r"(is|are|from|to|ly) red\b|^Red", one)]
     assert reds
@@ -99,3 +100,28 @@ def test_one_version_of_a_study_has_one_checksum():
     views = [View(reference().extract, one, date(2024, 6, 1), by_arm=True) for one in (from_a_file, in_the_app)]
     views.append(views[0].of(coded(views[0].trial)))
     assert len({provenance.facts(view)["Study version"] for view in views}) == 1
+
+
+FEBRUARY = "On 8 Feb 2024 the committee saw data to 1 Feb 2024, and decided: amend."
+JUNE = "On 8 Jun 2024 the committee saw data to 1 Jun 2024, and decided: go. No action is outstanding."
+
+
+def changes_after_two_meetings(cut, since=None):
+    held = tuple(
+        Meeting(k, 1, Minutes(date(2024, k, 8), decided), Basis(1, 1, date(2024, k, 1)), "", datetime(2024, k, 8), "")
+        for k, decided in ((2, "amend"), (6, "go"))
+    )
+    trial = trial_from()
+    view = trial.view(cut, meetings=held, seen_by=lambda seen: trial.view(seen.basis.cut.isoformat()))
+    return exhibit(compose(view, Choices(since=since)), "overview-changes")
+
+
+@pytest.mark.parametrize(("cut", "since"), [("2024-06-01", None), ("2024-07-01", date(2024, 2, 1))])
+def test_a_later_meetings_decision_follows_the_changes_since_an_earlier_one(cut, since):
+    said = changes_after_two_meetings(cut, since)
+    assert (said.title, said.paragraphs[0], said.paragraphs[-1]) == ("Since the meeting of 8 Feb 2024", FEBRUARY, JUNE)
+
+
+def test_the_changes_since_the_last_meeting_open_with_its_decision():
+    said = changes_after_two_meetings("2024-07-01")
+    assert (said.title, said.paragraphs[0]) == ("Since the meeting of 8 Jun 2024", JUNE)
