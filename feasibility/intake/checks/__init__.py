@@ -22,7 +22,7 @@ from feasibility.intake.checks import (
     undated,
     whole_columns,
 )
-from feasibility.intake.checks.contradictions.attendance import set_aside_booked_dates
+from feasibility.intake.checks.contradictions.attendance import set_aside_booked_dates, settle_visits_shown_by_scores
 from feasibility.intake.table import Tables
 from feasibility.study.study import Study
 
@@ -42,6 +42,7 @@ def enforce_guarantees(tables: Tables, study: Study) -> None:
         duplicates.resolve(table)
         rows.set_aside_incomplete(table)
     if "visits" in tables:
+        settle_visits_shown_by_scores(tables["visits"], study)
         set_aside_booked_dates(tables["visits"], study)
     if "assessments" in tables:
         assessments.set_aside_unsound(tables["assessments"])

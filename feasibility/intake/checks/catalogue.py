@@ -177,7 +177,7 @@ QUERIES = (
     Check(
         ("unusual_value",),
         "It is outside the usual range, is five times the next highest, is a fifth of values that lie close "
-        "together, is a measurement with a note, looks like a code for missing (such as -99), or is a fraction in "
+        "together, has a note beside it, looks like a code for missing (such as -99), or is a fraction in "
         "a study's own instrument that expects whole numbers",
         "Kept",
     ),
@@ -245,6 +245,11 @@ QUERIES = (
     Check(
         ("visits_without_answers",),
         "At one visit, a quarter or more of the dated rows, and at least five, have no answers though others do",
+        "Counted as attended",
+    ),
+    Check(
+        ("visit_without_score",),
+        "Only a score shows who came, and a visit's entry is neither a score nor a known gap such as `DNA`",
         "Counted as attended",
     ),
     Check(

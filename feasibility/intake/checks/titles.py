@@ -66,6 +66,7 @@ TITLES = {
     "visits_without_answers": "Many visits with no answers",
     "visits_on_one_day": "Two visits on one day",
     "sessions_on_one_day": "Several sessions on one day",
+    "visit_without_score": "Visit shown by no score",
     "session_without_time": "Session of 0 minutes",
     "consents_not_listed": "More consents than participants",
     "no_adverse_events": "No adverse events at all",

@@ -1,12 +1,13 @@
 """Visits and sessions that may not have happened as recorded."""
 
+import numpy as np
 import pandas as pd
 
 from feasibility.common.day_text import day_text
 from feasibility.intake import vocabulary
-from feasibility.intake.answers import is_a_reason
+from feasibility.intake.answers import is_a_reason, is_blank, is_gap
 from feasibility.intake.names import quoted
-from feasibility.intake.table import Table, Tables
+from feasibility.intake.table import MappedRows, Table, Tables
 from feasibility.study.layout import form_columns
 from feasibility.study.study import Study
 from feasibility.trial.contradictions import advice_if_correct
@@ -32,7 +33,7 @@ def set_aside_booked_dates(visits: Table, study: Study) -> None:
     if "missed_reason" not in visits:
         return
     is_missed = visits.holds("missed_reason", is_a_reason) & visits.values["date"].notna()
-    is_missed &= _has_no_answers(visits, study)
+    is_missed &= visits.was_blank(*_answers(study))
     if visits.layout.takes_ticks and "attended" in visits:
         is_missed &= visits.was_blank("attended")
     visits.flag(
@@ -46,14 +47,44 @@ def set_aside_booked_dates(visits: Table, study: Study) -> None:
     )
 
 
+def settle_visits_shown_by_scores(visits: Table, study: Study) -> None:
+    """Where the mapping takes any entry to show that a visit took place, one that is no score may show the opposite."""
+    places = [place for place, piece in enumerate(visits.pieces) if _is_shown_by_any_entry(piece)]
+    if not places:
+        return
+    values, answers = visits.values, [name for name in _answers(study) if name in visits]
+    is_unscored = values[["date", *answers]].isna().all(axis=1) & values["attended"].fillna(False)
+    doubt = Contradiction("a visit that counts as attended may have been missed", "visits")
+    for index in values.index[is_unscored & np.isin(visits.piece_numbers[values.index], places)]:
+        filled = [name for name in (*answers, "missed_reason") if not is_blank(visits.written(index, name))]
+        unknown = [name for name in filled if name in answers and not _is_known_gap(visits.written(index, name))]
+        if is_a_reason(visits.written(index, "missed_reason")) or (filled and not unknown):
+            values.loc[index, "attended"] = False
+        elif unknown:
+            message = (
+                "Only this entry shows that the visit took place, and it is no score. The visit counts as attended. "
+                f"If it was missed, clear the cell. {advice_if_correct('visit_without_score')}"
+            )
+            visits.flag(pd.Series({index: True}), unknown[0], "visit_without_score", message, contradiction=doubt)
+
+
+def _is_shown_by_any_entry(piece: MappedRows) -> bool:
+    is_chosen_by_answer = any(not piece.sheet.about(name).context for name in piece.choosers)
+    return "attended" in piece.text and "attended" not in piece.columns and not is_chosen_by_answer
+
+
+def _is_known_gap(text: str) -> bool:
+    return is_gap(text) or vocabulary.meaning(text, "attended") == "no"
+
+
 def _is_a_habit(n: int, of: int) -> bool:
     """Whether something that is ordinary now and then has happened too often to pass without a query."""
     return n >= max(5, of / 4)
 
 
-def _has_no_answers(visits: Table, study: Study) -> pd.Series:
+def _answers(study: Study) -> list[str]:
     columns = (column for form in study.collected for column in form_columns(study, form))
-    return visits.was_blank(*(one.name for one in columns if one.kind != "text"))  # text is why an item is missing
+    return [one.name for one in columns if one.kind != "text"]  # text is why an item is missing
 
 
 def _check_dates_are_not_bookings(visits: Table, study: Study) -> None:
@@ -61,7 +92,7 @@ def _check_dates_are_not_bookings(visits: Table, study: Study) -> None:
     if "visit" not in visits:
         return
     dated = visits.values["date"].notna()
-    empty = _has_no_answers(visits, study)[dated].groupby(visits.values["visit"][dated]).agg(["sum", "size"])
+    empty = visits.was_blank(*_answers(study))[dated].groupby(visits.values["visit"][dated]).agg(["sum", "size"])
     for_everyone = [name for name, each in study.outcomes.items() if not (each.among or name in study.closed_outcomes)]
     for visit, n, of in empty.itertuples():
         is_asked = any(visit in study.visits_of(name) for name in for_everyone)
