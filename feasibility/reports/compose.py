@@ -1,6 +1,5 @@
 """From a view and the author's choices to a Report."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,7 +8,7 @@ from functools import partial
 from itertools import groupby
 
 from feasibility.common.errors import InputError
-from feasibility.exhibits import progression, record, words
+from feasibility.exhibits import judgements, progression, record, words
 from feasibility.exhibits.kinds import Exhibit, Table, Text
 from feasibility.exhibits.since import usual_day
 from feasibility.exhibits.view import View
@@ -18,8 +17,6 @@ from feasibility.reports.document import SUMMARY, Item, Part, Report
 from feasibility.reports.outline import TITLES, Chapter, Kind, chapters
 
 Progress = Callable[[float, str], object]  # the share done, and what is being done now
-# What to do about an empty exhibit is said to the user of a page, and would puzzle the reader of a report.
-_REMEDY = re.compile(r"(?<=\.) (Add one|Add it|Choose all sites|Until then, give)\b.*")
 
 
 @dataclass(frozen=True)
@@ -85,7 +82,7 @@ def _papers(view: View, chosen: list[Chapter], choices: Choices, progress: Progr
     numbered = (item.exhibit for part in parts for item in part.items if item.number)
     is_short = choices.short and not choices.full and choices.kind != "dmc"
     # In a short report the notes under each exhibit say enough, except of how the criteria are judged.
-    defined = (one for one in numbered if not is_short or one.method == progression.METHOD)
+    defined = (one for one in numbered if not is_short or one.method == judgements.METHOD)
     terms = provenance.definitions(view, defined, full=choices.full)
     sources = provenance.for_short_report(view) if is_short else provenance.in_full(view)
     parts.append(_small_print("provenance", "Provenance", sources))
@@ -118,18 +115,17 @@ def _is_all_dashes(exhibit: Exhibit) -> bool:
 
 def _said_once(exhibits: list[Exhibit]) -> Iterator[Exhibit]:
     """Early in a trial, exhibit after exhibit is empty for the same reason."""
-    for _, alike in groupby(exhibits, lambda one: one.paragraphs if isinstance(one, Text) else one):
+    for _, alike in groupby(exhibits, lambda one: one.findings if isinstance(one, Text) else one):
         first, *rest = alike
         if rest and isinstance(first, Text):
             names = "; ".join(one.title for one in (first, *rest))
-            first = replace(first, title="", paragraphs=(f"{names}. {' '.join(first.paragraphs)}",))
+            first = replace(first, title="", findings=(f"{names}. {' '.join(first.findings)}",))
         yield first
 
 
 def _numbered(exhibit: Exhibit, chapter: Chapter, counts: Counter[str]) -> Item:
     if isinstance(exhibit, Text):
-        said = tuple(_REMEDY.sub("", paragraph) for paragraph in exhibit.paragraphs)
-        return Item(replace(exhibit, title="" if exhibit.title == chapter.title else exhibit.title, paragraphs=said))
+        return Item(replace(exhibit, title="" if exhibit.title == chapter.title else exhibit.title, advice=""))
     series = Item(exhibit).series
     counts[series] += 1
     return Item(exhibit, counts[series])
