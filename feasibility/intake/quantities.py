@@ -89,7 +89,10 @@ class Quantities:
         is_further_session = column.name == "session" and value >= 1  # it took place, so it is queried but counts
         if column.range and not column.range[0] <= value <= column.range[1] and not is_further_session:
             check = "unknown_session" if column.name == "session" else "out_of_range"
-            return Fault(check, f"is outside the range {column.range[0]:g} to {column.range[1]:g}. Correct it")
+            outside = f"is outside the range {column.range[0]:g} to {column.range[1]:g}"
+            if column.kept_range and column.kept_range[0] <= value <= column.kept_range[1]:
+                return Fault(check, f"{outside}. It counts only under a version that allows it. Check it", value)
+            return Fault(check, f"{outside}. Correct it")
         if column.whole and not column.keeps_fractions and not value.is_integer():
             return Fault("out_of_range", "is not a whole number. Correct it")
         return None

@@ -68,6 +68,25 @@ changes.outcomes.pain.range = [0, 20]
     assert (counts(stats), stats["zone"], stats["zone_original"]) == ((7, 10), "green", "red")
 
 
+def test_a_narrowed_range_changes_neither_the_prespecified_zone_nor_an_earlier_cut():
+    more = """valid = { measure = "valid_outcome", outcome = "pain", visit = "day28", green = ">= 70" }
+[outcomes.pain]
+column = "pain"
+range = [0, 12]
+[[amendments]]
+effective = 2024-03-01
+changes.outcomes.pain.range = [0, 10]
+"""
+    # Eight of ten have a score, of 6 to 13. Seven are within the first range, and five within the second.
+    visits = rows("participant_id  visit  date  pain", *(f"P{n}  day28  2024-02-01  {6 + n}" for n in range(8)))
+    sample = trial_from(PEOPLE, visits=visits, more=more)
+    assert counts(sample.results("2024-02-29").get("progression", "valid")) == (7, 10)
+    stats = sample.results().get("progression", "valid")
+    assert (counts(stats), stats["zone"], stats["zone_original"]) == ((5, 10), "red", "green")
+    queried = {query.participant_id for query in sample.extract.queries if query.check == "out_of_range"}
+    assert queried == {"P5", "P6", "P7"}
+
+
 def test_an_extra_session_still_counts_once_something_else_is_amended():
     # Two are planned. A missed the second and had a third, which makes the two that the milestone asks for.
     sessions = rows("participant_id  session  date", "A  1  2024-01-03", "A  3  2024-01-12")
