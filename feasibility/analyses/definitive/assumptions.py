@@ -13,10 +13,15 @@ from feasibility.trial.sites import target
 
 _ENDLESS = 1e12  # people, beyond which the search for a size is not worth starting
 USUAL_ICC = 0.05  # the least that is assumed unasked, as a few sites often give an estimate near or below 0
+_OWN_LOSS = "Give the percentage that you expect to lose."
 
 
 class NoSizeError(Exception):
-    """Its message says why the trial cannot be sized, and what would mend that."""
+    """Why the trial cannot be sized, and what would mend that."""
+
+    def __init__(self, finding: str, advice: str = "") -> None:
+        super().__init__(f"{finding} {advice}".strip())
+        self.finding, self.advice = finding, advice
 
 
 def kind_of(study: Study, plan: Planning) -> Literal["means", "risks", "hazards"]:
@@ -32,11 +37,12 @@ def scenario_of(results: Lookup, plan: Planning) -> Scenario:
         return scenario._replace(loss=plan.loss)
     lost = pilot.loss(results, plan)
     if not lost:
-        raise NoSizeError("Nobody is due for this outcome yet, so give the percentage that you expect to lose.")
+        raise NoSizeError("Nobody is due for this outcome yet.", _OWN_LOSS)
     if lost["upper_95"] > MOST_LOSS:
         raise NoSizeError(
             f"The loss to follow-up could be over {MOST_LOSS:.0%}, as the outcome is unknown for {lost['n']} of the "
-            f"{lost['of']} people due. Give the percentage that you expect to lose."
+            f"{lost['of']} people due.",
+            _OWN_LOSS,
         )
     return scenario._replace(loss=lost["estimate"])
 
@@ -71,7 +77,8 @@ def _means(results: Lookup, plan: Planning) -> Means:
         raise NoSizeError(
             "It is too early to size the trial, as the pilot cannot yet give a standard deviation (SD). That takes "
             f"{ENOUGH} people with a final score, and with a baseline score if there is one"
-            f"{', from several sites' * results.trial.study.clustered}. Until then, give an SD of your own."
+            f"{', from several sites' * results.trial.study.clustered}.",
+            "Until then, give an SD of your own.",
         )
     # A cautious SD goes with a cautious correlation, which is a low one.
     r = plan.correlation if plan.correlation is not None else rs.get(limit.replace("upper", "lower"))
@@ -82,7 +89,9 @@ def _means(results: Lookup, plan: Planning) -> Means:
 def _control_risk(results: Lookup, plan: Planning, needs: str) -> float:
     risk = plan.control_risk or pilot.risk(results, plan).get("estimate")
     if risk is None:
-        raise NoSizeError(f"The pilot cannot give the control arm's risk until it has {needs}. Give one of your own.")
+        raise NoSizeError(
+            f"The pilot cannot give the control arm's risk until it has {needs}.", "Give one of your own."
+        )
     return risk
 
 
@@ -105,5 +114,5 @@ def _hazards(results: Lookup, plan: Planning) -> Hazards:
     assert plan.hazard_ratio
     control = _control_risk(results, plan, f"{ENOUGH} events, and someone followed for {plan.follow_up_days} days")
     if not control:
-        raise NoSizeError(f"Nobody had the event within {plan.follow_up_days} days. Give a risk of your own.")
+        raise NoSizeError(f"Nobody had the event within {plan.follow_up_days} days.", "Give a risk of your own.")
     return Hazards(plan.hazard_ratio, control)

@@ -18,7 +18,6 @@ from feasibility.study.planning import MOST_SITES, Planning
 from feasibility.study.study import Study
 
 _MORE_OR_FEWER_SITES = (0.5, 0.75, 1, 1.5)
-_OWN_SD = "Until then, give an SD of your own."  # a NoSizeError has its finding and its advice in one message
 _OUT_OF_REACH = (
     f"For an {WANTED_CHANCE:.0%} chance, sites must open faster or recruit for longer: more sites will not do."
 )
@@ -42,12 +41,12 @@ def exhibits(view: View) -> list[Exhibit | None]:
 
 
 @exhibit
-def scenario(view: View, plan: Planning) -> Scenario | str:
+def scenario(view: View, plan: Planning) -> Scenario | NoSizeError:
     """Or why there is none."""
     try:
         return scenario_of(view.results, plan)
     except NoSizeError as why:
-        return str(why)
+        return why.with_traceback(None)
 
 
 @exhibit
@@ -61,9 +60,8 @@ def _recruitment(view: View, plan: Planning, assumed: Scenario, sites: int | Non
 @exhibit
 def summary(view: View, plan: Planning) -> Text:
     title = "Size of a definitive trial"
-    if isinstance(assumed := scenario(view, plan), str):
-        why, advice, _ = assumed.partition(_OWN_SD)
-        return view.text("planning-scenario", title, why.strip(), advice=advice, method=METHOD)
+    if isinstance(assumed := scenario(view, plan), NoSizeError):
+        return view.text("planning-scenario", title, assumed.finding, advice=assumed.advice, method=METHOD)
     said = (*paragraphs(view, plan, assumed), wording.caution(view, plan), _whether_chosen(view, plan))
     return view.text("planning-scenario", title, *said, method=METHOD)
 
@@ -83,7 +81,7 @@ def _whether_chosen(view: View, plan: Planning) -> str:
 
 
 def tables(view: View, plan: Planning) -> list[Exhibit | None]:
-    if isinstance(assumed := scenario(view, plan), str):
+    if isinstance(assumed := scenario(view, plan), NoSizeError):
         return []
     return [variations.table(view, plan, assumed), _sites_and_months(view, plan, assumed)]
 
@@ -120,7 +118,7 @@ def _sites_and_months(view: View, plan: Planning, assumed: Scenario) -> Exhibit 
 
 @exhibit
 def curve(view: View, plan: Planning) -> Exhibit | None:
-    if isinstance(assumed := scenario(view, plan), str):
+    if isinstance(assumed := scenario(view, plan), NoSizeError):
         return None
     needed = size(assumed)["total"]
     data = [{"n": n, "power": power_with(assumed, n)} for n in np.linspace(0, needed * 1.5, 31)[1:].tolist()]

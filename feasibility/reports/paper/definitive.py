@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from feasibility.analyses.definitive.assumptions import NoSizeError
 from feasibility.exhibits import words
 from feasibility.exhibits.definitive import chosen, wording
 from feasibility.exhibits.view import View
@@ -14,7 +15,7 @@ def pieces(view: View) -> Iterator[Piece]:
         yield gap("to have a sample size here, choose a scenario on the Definitive trial page and save it.")
         return
     scenario = chosen.scenario(view, plan)
-    if isinstance(scenario, str):
+    if isinstance(scenario, NoSizeError):
         yield gap(f"no sample size is given. {scenario}")
         return
     yield from chosen.paragraphs(view, plan, scenario)
@@ -28,6 +29,6 @@ def pieces(view: View) -> Iterator[Piece]:
 def in_brief(view: View) -> str:
     """For the abstract."""
     plan = view.study.planning
-    if plan is None or isinstance(scenario := chosen.scenario(view, plan), str):
+    if plan is None or isinstance(scenario := chosen.scenario(view, plan), NoSizeError):
         return ""
     return wording.headline(view, plan, scenario)
