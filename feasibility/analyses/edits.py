@@ -1,10 +1,12 @@
 """Comparing one table in two extracts: which rows are the same row, and which of their values differ."""
 
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from feasibility.study.layout import TableLayout
 
@@ -41,33 +43,33 @@ def compare(old: pd.DataFrame, new: pd.DataFrame, plan: TableLayout) -> tuple[li
     def edit(row: int, *change: Any) -> Edit:
         return Edit(plan.name, people[row], tuple((name, values[row]) for name, values in names.items()), *change)
 
-    edits = [edit(row) for row in old.index.difference(list(pairs))]
-    before, after = old.loc[list(pairs)], new.loc[list(pairs.values())].set_axis(list(pairs))
+    edits = [edit(row) for row in range(len(old)) if row not in pairs]
+    earlier, later = np.array(list(pairs), int), np.array(list(pairs.values()), int)
     for column in columns:
-        differs = _differs(before[column], after[column])
-        changed = zip(before.index[differs], before[column][differs], after[column][differs], strict=True)
+        before, after = old[column].array[earlier], new[column].array[later]
+        differs = _differs(before, after)
+        changed = zip(earlier[differs].tolist(), before[differs].tolist(), after[differs].tolist(), strict=True)
         edits += (edit(row, column, was, None if pd.isna(now) else now) for row, was, now in changed)
     return edits, len(new) - len(pairs)
 
 
-def _differs(before: pd.Series, after: pd.Series) -> np.ndarray:
-    if before.dtype == after.dtype == float:
-        same = np.isclose(before, after, rtol=1e-12, atol=0)  # formats differ in the last digit that they keep
-    elif before.dtype == after.dtype:
-        same = (before == after).to_numpy(bool, na_value=False)
+def _differs(before: ExtensionArray, after: ExtensionArray) -> np.ndarray:
+    if before.dtype != after.dtype:
+        same = (pd.Series(before).astype(str) == pd.Series(after).astype(str)).to_numpy()
+    elif before.dtype.kind == "f":  # formats differ in the last digit that they keep
+        same = np.isclose(np.asarray(before), np.asarray(after), rtol=1e-12, atol=0)
     else:
-        same = before.astype(str).to_numpy() == after.astype(str).to_numpy()
-    return before.notna().to_numpy() & ~same
+        same = pd.array(before == after, "boolean").to_numpy(bool, na_value=False)
+    return ~before.isna() & ~same
 
 
 def _pairs(old: pd.DataFrame, new: pd.DataFrame, on: list[str]) -> dict[int, int]:
     """Rows that agree in these columns. Repeats are paired in order."""
-
-    def keys(rows: pd.DataFrame) -> pd.MultiIndex:
-        hashes = pd.util.hash_pandas_object(rows[on], index=False)
-        return pd.MultiIndex.from_arrays([hashes, hashes.groupby(hashes).cumcount()])
-
-    return {row: int(found) for row, found in enumerate(keys(new).get_indexer(keys(old))) if found >= 0}
+    earlier, later = (pd.util.hash_pandas_object(rows[on], index=False).tolist() for rows in (old, new))
+    unpaired: defaultdict[int, deque[int]] = defaultdict(deque)
+    for row, key in enumerate(later):
+        unpaired[key].append(row)
+    return {row: unpaired[key].popleft() for row, key in enumerate(earlier) if unpaired[key]}
 
 
 def _alike(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[tuple[int, int]]:

@@ -1,5 +1,6 @@
 """The look that all charts share. Users' text goes in as data, never in an expression."""
 
+import json
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -44,10 +45,17 @@ Data = Iterable[Mapping[str, Any]]
 Layer = alt.UnitSpec
 
 
+class _Rows(alt.InlineData):
+    """Altair would put every value through a slow test of its type, which takes most of a chart's time."""
+
+    def to_dict(self, *given: Any, **named: Any) -> dict[str, Any]:
+        return {"values": json.loads(json.dumps(self["values"], default=float))}
+
+
 def layer(data: Data, mark: str, style: Mapping[str, Any] | None = None, **encoding: Any) -> Layer:
     """Each encoding is a dictionary, or a field's name as "name:Q" or "name:N". `Chart.encode` is many times slower."""
     channels = {name: _channel(name, channel) for name, channel in encoding.items()}
-    return alt.UnitSpec(data={"values": list(data)}, mark={"type": mark, **(style or {})}, encoding=channels)
+    return alt.UnitSpec(data=_Rows(values=list(data)), mark={"type": mark, **(style or {})}, encoding=channels)
 
 
 def _channel(name: str, channel: Any) -> Any:

@@ -93,7 +93,7 @@ class Sheet:
 
     def find(self, name: str) -> str | None:
         """The column of that name, however it is spaced or capitalised."""
-        return name if name in self.cells.columns else self._by_key.get(key(name))
+        return name if name in self._names else self._by_key.get(key(name))
 
     def find_any(self, names: Sequence[str]) -> str | None:
         return next(filter(None, map(self.find, names)), None)
@@ -116,6 +116,10 @@ class Sheet:
     @property
     def is_from_microsoft_forms(self) -> bool:
         return {"starttime", "completiontime"} <= set(map(key, self.cells.columns))
+
+    @cached_property
+    def _names(self) -> frozenset[str]:
+        return frozenset(self.cells.columns)
 
     @cached_property
     def _by_key(self) -> dict[str, str]:

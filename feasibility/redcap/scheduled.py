@@ -14,7 +14,7 @@ from feasibility.redcap.client import Client
 from feasibility.redcap.connection import TOKEN, connection_for, has_bare_token, token_variable, variable
 from feasibility.redcap.fetching import fetch
 from feasibility.redcap.objections import objections
-from feasibility.store import extracts, packing, pulls, trials, versions
+from feasibility.store import extracts, pulls, trials, versions
 from feasibility.store.database import Store, StoreError
 from feasibility.store.people import OWNER, Person
 from feasibility.store.trials import StoredTrial
@@ -57,7 +57,7 @@ def pull(
         seen = next(one.revision for one in trials.listed(store, OWNER) if one.slug == trial)
         export, extract = read(store, actor, trial, settings, today, files_at(extra) if extra else ())
         for newest in extracts.listed(store, actor, trial)[:1]:
-            if (newest.cut, newest.fingerprint, newest.retracted_at) == (today, packing.fingerprint(extract), None):
+            if (newest.cut, newest.fingerprint, newest.retracted_at) == (today, extract.fingerprint, None):
                 pulls.note_attempt(store, actor, trial)
                 return f"Nothing has changed since extract {newest.number}."
         reasons = list(objections(store, actor, trial, export, extract, today))

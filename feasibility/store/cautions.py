@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 from feasibility.exhibits import words
-from feasibility.store import packing
 from feasibility.store.extracts import Published
 from feasibility.store.redaction import withdrawn_in
 from feasibility.store.withdrawals import Withdrawal
@@ -20,8 +19,7 @@ def against_history(
     extract: Extract, study: Study, cut: date, history: Sequence[Published], may_count: Callable[[str], bool]
 ) -> Iterator[str]:
     """`history` has the newest first. `may_count` says whether the reader may know how many rows a table has."""
-    fingerprint = packing.fingerprint(extract)
-    if same := next((one for one in history if one.fingerprint == fingerprint), None):
+    if same := next((one for one in history if one.fingerprint == extract.fingerprint), None):
         retracted = " and then retracted" if same.retracted_at else ""
         yield (
             f"Its data is identical to extract {same.number}, published on {words.day(same.published_at)}{retracted}. "

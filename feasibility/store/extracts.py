@@ -157,7 +157,7 @@ def add(
     version = versions.add(db, actor, trial, study, reason)
     number = next_number(db, schema.extracts, _EXTRACT.trial == trial)
     counts = {name: len(table) for name, table in extract.tables.items()}
-    fingerprint = packing.fingerprint(extract)
+    fingerprint = extract.fingerprint
     published = Published(trial, number, version.number, cut, extract.files, counts, fingerprint, now(), actor.name)
     published = replace(published, brought_study=version.number != before.number)
     known = withdrawals.in_force(db, trial)

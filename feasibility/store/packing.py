@@ -1,6 +1,5 @@
 """An extract as bytes: a zip of Parquet and JSON, which other programs can read too."""
 
-import hashlib
 import io
 import json
 import zipfile
@@ -9,6 +8,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
+from pyarrow import parquet
 
 from feasibility.store.database import StoreError
 from feasibility.trial.extract import Contradiction, Extract, Query, RowReconciliation
@@ -31,7 +31,7 @@ def unpack(packed: bytes, files: tuple[tuple[str, str], ...] = ()) -> Extract:
     try:
         with zipfile.ZipFile(io.BytesIO(packed)) as archive:
             about = json.loads(archive.read(_ABOUT))
-            tables = {name: pd.read_parquet(io.BytesIO(archive.read(f"{name}.parquet"))) for name in about["tables"]}
+            tables = {name: _table(archive.read(f"{name}.parquet")) for name in about["tables"]}
     except (zipfile.BadZipFile, zlib.error, KeyError) as error:
         raise StoreError("This extract is damaged in the store. Retract it, or restore a backup.") from error
     queries = tuple(map(_query, about["queries"]))
@@ -42,16 +42,11 @@ def unpack(packed: bytes, files: tuple[tuple[str, str], ...] = ()) -> Extract:
     return Extract(tables, queries, tuple(about["notes"]), files, accounts)
 
 
+def _table(content: bytes) -> pd.DataFrame:
+    """`pd.read_parquet` would set up threads and a scan of many files, which takes longer than reading this one."""
+    return parquet.ParquetFile(io.BytesIO(content)).read(use_threads=False).to_pandas(use_threads=False)
+
+
 def _query(fields: dict[str, Any]) -> Query:
     contradiction = fields.get("contradiction")  # earlier releases kept none
     return replace(Query(**fields), contradiction=Contradiction(**contradiction) if contradiction else None)
-
-
-def fingerprint(extract: Extract) -> str:
-    """The same for the same data, whatever its files' format or the order of its rows and columns."""
-    total = hashlib.sha256()
-    for name in sorted(extract.tables):
-        table = extract.tables[name].sort_index(axis="columns")
-        total.update(json.dumps([name, *table.columns]).encode())
-        total.update(pd.util.hash_pandas_object(table, index=False).sort_values().to_numpy().tobytes())
-    return total.hexdigest()

@@ -21,8 +21,10 @@ from feasibility.study.study import Study
 DEFAULT_STUDY = "mirage"
 
 
-def built_in_names() -> list[str]:
-    return sorted((path.stem for path in (DATA / "studies").glob("*.toml")), key=lambda n: (n != DEFAULT_STUDY, n))
+@cache
+def built_in_names() -> tuple[str, ...]:
+    names = (path.stem for path in (DATA / "studies").glob("*.toml"))
+    return tuple(sorted(names, key=lambda name: (name != DEFAULT_STUDY, name)))
 
 
 @cache

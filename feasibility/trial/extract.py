@@ -1,10 +1,13 @@
 """An export once it has been read, typed and checked."""
 
 import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 KNOWN_BY = "known_by"  # on a visit or session that is only ticked, the export's date
@@ -74,3 +77,13 @@ class Extract:
     def checksum(self) -> str:
         """Of the originals' contents, whatever their names or order."""
         return hashlib.sha256("".join(sorted(digest for _, digest in self.files)).encode()).hexdigest()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for the same data, whatever its files' format or the order of its rows and columns."""
+        total = hashlib.sha256()
+        for name in sorted(self.tables):
+            table = self.tables[name].sort_index(axis="columns")
+            total.update(json.dumps([name, *table.columns]).encode())
+            total.update(np.sort(pd.util.hash_pandas_object(table, index=False)).tobytes())
+        return total.hexdigest()

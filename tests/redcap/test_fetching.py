@@ -14,7 +14,6 @@ from feasibility.redcap.client import Client
 from feasibility.redcap.connection import TOKEN as TOKEN_NAME
 from feasibility.redcap.connection import URL, connection_for
 from feasibility.redcap.fetching import fetch
-from feasibility.store.packing import fingerprint
 from feasibility.study_file import load_study, parse_study
 from tests.redcap import small
 from tests.redcap.server import TOKEN, Project, dictionary_from, listed, read_csv, records_asked, serving
@@ -32,7 +31,7 @@ def test_a_longitudinal_project_fetched_in_batches_reads_as_its_export_by_hand_d
     with serving(Project(dictionary_from(dictionary), read_csv(data))) as project:
         files = fetched(project, study)
     by_hand, pulled = read_extract(files_at([data, dictionary]), study, DAY), read_extract(files, study, DAY)
-    assert fingerprint(pulled) == fingerprint(by_hand)
+    assert pulled.fingerprint == by_hand.fingerprint
     assert len(pulled.queries) == len(by_hand.queries)
     assert export_dates_in(files) == [DAY]
     batches = [listed(form, "records") for form in records_asked(project)[1:]]

@@ -41,7 +41,7 @@ def test_so_does_a_whole_export_and_an_empty_one():
 
 def test_the_fingerprint_ignores_order_but_not_values():
     shuffled = replace(sample(), tables={name: rows.iloc[::-1, ::-1] for name, rows in sample().tables.items()})
-    assert packing.fingerprint(shuffled) == packing.fingerprint(sample()) != packing.fingerprint(sample(pain=4.0))
+    assert shuffled.fingerprint == sample().fingerprint != sample(pain=4.0).fingerprint
 
 
 def test_listing_opens_no_extract(store, trial):

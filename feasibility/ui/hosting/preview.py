@@ -6,10 +6,12 @@ from datetime import date
 
 import streamlit as st
 
+from feasibility.common.errors import InputError
 from feasibility.exhibits import changes, overview, words
 from feasibility.intake.row_reconciliation import ALIKE_IN_EVERY_ARM
 from feasibility.store import assessments, cautions, extracts, withdrawals
 from feasibility.store.extracts import Published
+from feasibility.store.trials import StoredTrial
 from feasibility.store.withdrawals import Withdrawal
 from feasibility.study.amendments import can_show, differences, is_same
 from feasibility.study_file import amending
@@ -26,6 +28,7 @@ from feasibility.ui.setup import change
 from feasibility.ui.setup.change import Change
 
 _SEEN = "revision_previewed"
+_REFUSED = "publishing_refused"
 _COMMITTEE = Rights()
 _OVERVIEW = "pages/monitoring/overview.py"
 
@@ -51,14 +54,25 @@ def offer(upload: Opened) -> None:
     sure = _confirmed(
         doubts._replace(concerns=doubts.concerns or bool(warnings)), f"{upload.key}-{here.trial.revision}"
     )
+    remark = f"more than {changes.MANY_EDITS} edits of past values confirmed" if doubts.many_edits else ""
+    _button(here.trial, upload, changed if sure else None, remark)
+
+
+@st.fragment
+def _button(trial: StoredTrial, upload: Opened, changed: Change | None, remark: str) -> None:
+    """A fragment, so that pressing it does not draw the whole preview again first."""
     # The click arrives with the next run, by when the store may have moved on: it stands for what was on the screen.
     seen = st.session_state.get(_SEEN, -1)
-    st.session_state[_SEEN] = here.trial.revision
-    if st.button(f"Publish to {plain(here.trial.name)}", type="primary", disabled=not (sure and changed)) and changed:
-        with showing_refusals():
-            reason, parts = changed.reason, (here.trial.slug, upload.extract, changed.study, upload.export_date)
-            remark = f"more than {changes.MANY_EDITS} edits of past values confirmed" if doubts.many_edits else ""
-            _published(extracts.publish(mode.store(), here.person, *parts, seen=seen, reason=reason, remark=remark))
+    st.session_state[_SEEN] = trial.revision
+    if st.button(f"Publish to {plain(trial.name)}", type="primary", disabled=not changed) and changed:
+        try:
+            parts = (request.here().person, trial.slug, upload.extract, changed.study, upload.export_date)
+            _published(extracts.publish(mode.store(), *parts, seen=seen, reason=changed.reason, remark=remark))
+        except InputError as refusal:
+            st.session_state[_REFUSED] = refusal.messages
+            st.rerun()  # the whole preview, which may be out of date
+    for message in st.session_state.pop(_REFUSED, ()):
+        problem(message)
 
 
 def _confirmed(doubts: ComparisonWarnings, key: str) -> bool:
