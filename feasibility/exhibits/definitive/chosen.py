@@ -5,6 +5,7 @@ import numpy as np
 from feasibility.analyses.definitive.assumptions import NoSizeError, scenario_of
 from feasibility.analyses.definitive.recruiting import WANTED_CHANCE, recruitment
 from feasibility.analyses.definitive.scenario import Scenario, power_with, size
+from feasibility.common.identity_cache import by_identity
 from feasibility.exhibits import charts, words
 from feasibility.exhibits.charts import chart, layer
 from feasibility.exhibits.definitive import variations, wording
@@ -23,6 +24,7 @@ _OUT_OF_REACH = (
 )
 
 
+@by_identity
 def possible_outcomes(study: Study) -> dict[Planning, str]:
     """Each primary outcome that a definitive trial could have, as a plan with no assumptions, and its label."""
     at_visits = {

@@ -9,12 +9,13 @@ from feasibility.store.permits import Permit
 from feasibility.ui.hosting import forms, identity, mode
 
 _PERMIT = "permit"
+_IS_NEW = "permit_is_new"  # the run that took it has only just asked the store
 _REDRAWN = "Something changed while this page was open, so it is now up to date. If a download failed, try it again."
 
 
 def enter(permit: Permit) -> None:
     """Before the page reads anything, so that a change made while it is being drawn ends the permit too."""
-    st.session_state[_PERMIT] = permit
+    st.session_state.update({_PERMIT: permit, _IS_NEW: True})
 
 
 def check() -> Callable[[], bool]:
@@ -25,6 +26,6 @@ def check() -> Callable[[], bool]:
 @st.fragment(run_every=15)
 def watch() -> None:
     """Draw the page again soon after its permit ends, even if nobody touches it."""
-    if not check()():
+    if not st.session_state.pop(_IS_NEW, False) and not check()():
         st.session_state[identity.UNASKED] = True
         forms.done(_REDRAWN)

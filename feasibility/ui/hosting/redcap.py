@@ -26,7 +26,7 @@ _BY_HAND = "fetched_by_hand"
 
 
 def show() -> None:
-    state = redcap_status.state()
+    state = request.here().fetching
     if state.problem and state.tried_at:
         problem(f"The fetch on {moment(state.tried_at)} failed. {state.problem}")
     fetched = st.session_state.get(_BY_HAND)

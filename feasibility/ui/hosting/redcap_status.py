@@ -36,18 +36,13 @@ def has_token() -> bool:
     return bool(given) and token_variable(given, slug(), is_only_trial=is_only_trial()) is not None
 
 
-def state() -> pulls.State:
-    here = request.here()
-    return pulls.state(mode.store(), here.person, slug()) if here.is_at_least("manager") else pulls.State()
-
-
 def is_in_use() -> bool:
     """The scheduler may have the token while the app has not."""
-    return has_token() or state() != pulls.State()
+    return has_token() or request.here().fetching != pulls.State()
 
 
 def notice() -> None:
-    found = state()
+    found = request.here().fetching
     if found.problem and found.tried_at:
         said = f"The fetch from REDCap on {words.day(found.tried_at)} failed, so the dashboard has not changed."
     elif found.waiting:

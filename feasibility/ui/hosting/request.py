@@ -3,11 +3,12 @@
 import time
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 import streamlit as st
 
-from feasibility.store import extracts, trials, versions
+from feasibility.store import extracts, pulls, trials, versions
 from feasibility.store.extracts import Published
 from feasibility.store.people import OWNER, Person, Refused, Role
 from feasibility.store.permits import Permit
@@ -55,6 +56,13 @@ class Request:
     @property
     def is_closed(self) -> bool:
         return self.trial is not None and self.trial.closed_at is not None
+
+    @cached_property
+    def fetching(self) -> pulls.State:
+        """From REDCap. Only those who manage the trial hear of it."""
+        if self.trial is None or not self.is_at_least("manager"):
+            return pulls.State()
+        return pulls.state(mode.store(), self.person, self.trial.slug)
 
     def may_change(self, role: Role) -> bool:
         return self.is_at_least(role) and not self.is_closed

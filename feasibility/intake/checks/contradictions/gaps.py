@@ -29,9 +29,11 @@ def check(tables: Tables, study: Study) -> None:
     latest = last_entry(tables)
     if pd.isna(latest):
         return
+    entered = tables["participants"].values.dropna(subset="randomisation_date").set_index("participant_id")
+    entered = entered.filter(["randomisation_date", "site", "arm"])
     for table in tables.values():
         if table.layout.belongs_to == "participant" and table.layout.name != "participants":
-            people = _who_could_have_rows(table, tables["participants"], study)
+            people = _who_could_have_rows(table, entered, study)
             _check_table_goes_on(table, people, latest)
             if "site" in people:
                 _check_each_site_has_rows(table, people, tables["participants"], study, latest)
@@ -53,8 +55,7 @@ def _named(table: Table) -> str:
     return f"the {table.layout.name.replace('_', ' ')} table"
 
 
-def _who_could_have_rows(table: Table, participants: Table, study: Study) -> pd.DataFrame:
-    people = participants.values.dropna(subset="randomisation_date").set_index("participant_id")
+def _who_could_have_rows(table: Table, people: pd.DataFrame, study: Study) -> pd.DataFrame:
     if not table.layout.reveals_arm:
         return people
     if "arm" in people:
@@ -176,8 +177,9 @@ def _check_open_sites(tables: Tables, study: Study, latest: pd.Timestamp) -> Non
             if "site" in table and name != "sites"
         }
     )
+    in_all = rows.sum()
     for site in days.index[days >= _SETTLING_IN]:
-        elsewhere, share = rows.drop(site).sum(), days[site] / max(days.drop(site).sum(), 1)
+        elsewhere, share = in_all - rows.loc[site], days[site] / max(days.sum() - days[site], 1)
         if not rows.loc[site].any():
             if _is_unlikely(elsewhere.sum(), elsewhere.sum() * share):
                 _flag_site(tables["participants"], site, opened[site], anywhere=True)
