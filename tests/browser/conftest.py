@@ -13,6 +13,8 @@ CHROMIUM = shutil.which("chromium-headless-shell") or driving.CHROMIUM
 FLAGS = (
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # the mock provider's page links to a stylesheet
     "--disable-gpu",
+    "--renderer-process-limit=1",  # with the next, a new tab finds Streamlit's scripts already compiled
+    "--disable-site-isolation-trials",
     "--font-render-hinting=none",  # or the headless shell spaces letters unevenly, and splits words in a PDF
     "--js-flags=--no-maglev --no-turbofan",  # a page is gone before optimising its scripts would pay
 )

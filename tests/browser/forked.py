@@ -29,7 +29,9 @@ def _run(arguments, environment):
     os.environ.clear()
     os.environ.update(environment)
     sys.argv, sys.stdout = arguments, open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115, PTH123
-    runpy.run_module(arguments[0], run_name="__main__", alter_sys=True)
+    # A test opens few of the pages that would be prepared. Servers that are not forked do prepare them.
+    with mock.patch("feasibility.ui.preparing.prepare"):
+        runpy.run_module(arguments[0], run_name="__main__", alter_sys=True)
 
 
 @contextlib.contextmanager

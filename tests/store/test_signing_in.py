@@ -4,19 +4,12 @@ from datetime import UTC, datetime, timedelta
 import pyotp
 import pytest
 import sqlalchemy as sa
-from argon2 import PasswordHasher
 
 from feasibility.common.errors import InputError
 from feasibility.store import accounts, attempts, audit, database, passwords, provider, schema, second_factor, sessions
 from feasibility.store.people import OWNER, Grant, Refused
 
 EMAIL, PASSWORD = "manager@example.org", "three unrelated words"
-
-
-@pytest.fixture(autouse=True)
-def quick_hashes(monkeypatch):
-    monkeypatch.setattr(passwords, "_HASHER", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
-    monkeypatch.setattr(passwords, "_decoy", lambda: passwords._HASHER.hash("decoy"))
 
 
 @pytest.fixture

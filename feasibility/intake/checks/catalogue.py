@@ -249,7 +249,7 @@ QUERIES = (
     ),
     Check(
         ("visit_without_score",),
-        "Only a score shows who came, and a visit's entry is neither a score nor a known gap such as `DNA`",
+        "Only a score shows who came, and a follow-up's entry is neither a score nor a known gap such as `DNA`",
         "Counted as attended",
     ),
     Check(

@@ -85,6 +85,7 @@ def test_a_page_that_is_drawn_again_by_itself_does_not_put_off_the_idle_limit(st
     app, kept_alive, holds = signed_in("viewer"), [], iter([False])
     monkeypatch.setattr(sessions, "keep_alive", lambda *_: kept_alive.append(True))
     monkeypatch.setattr(Permit, "holds", lambda *_: next(holds, True))
+    monkeypatch.setattr("feasibility.ui.hosting.gate.enter", lambda permit: None)  # as when the page's timer runs out
     assert "Something changed while this page was open" in read(app.run())
     assert len(kept_alive) == 1  # for the run that was asked for, and not the one that followed
 

@@ -60,7 +60,7 @@ def settle_visits_shown_by_scores(visits: Table, study: Study) -> None:
         unknown = [name for name in filled if name in answers and not _is_known_gap(visits.written(index, name))]
         if is_a_reason(visits.written(index, "missed_reason")) or (filled and not unknown):
             values.loc[index, "attended"] = False
-        elif unknown:
+        elif unknown and values.loc[index, "visit"] != study.baseline:  # which is no part of retention
             message = (
                 "Only this entry shows that the visit took place, and it is no score. The visit counts as attended. "
                 f"If it was missed, clear the cell. {advice_if_correct('visit_without_score')}"
