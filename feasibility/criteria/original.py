@@ -64,10 +64,6 @@ def _timing(trial: Trial, amendments: list[Amendment]) -> Stats:
     return {"amended_after": moment} if moment else {}
 
 
-def _figures(estimates: dict[str, Estimate]) -> dict[str, tuple[object, object]]:
-    return {group: (each.stats.get("zone"), each.stats.get("estimate")) for group, each in estimates.items()}
-
-
 def with_original_zones(results: Lookup, name: str, now: dict[str, Estimate]) -> dict[str, Estimate]:
     """A criterion's estimates with how it was amended, and with each group's prespecified zone."""
     trial = results.trial
@@ -78,7 +74,8 @@ def with_original_zones(results: Lookup, name: str, now: dict[str, Estimate]) ->
     # It also changes with what it rests on, such as the plan, a window or the sessions that make a milestone.
     indirect = [one for one in trial.amendments[first:] if any(path[0] != "criteria" for path in one.paths)]
     original = _as_first_written(results, name) if own or indirect else {}
-    if own or (original and original[ALL].stats and _figures(original) != _figures(now)):
+    zone = original[ALL].stats.get("zone") if original else None
+    if own or zone not in (None, now[ALL].stats["zone"]):
         is_of_limits = own and all(keys <= _LIMITS for _, keys in own)
         changed_by = [one for one, _ in own] or indirect
         marks = {"amended": "limit" if is_of_limits else "definition"} | _timing(trial, changed_by)

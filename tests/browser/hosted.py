@@ -7,10 +7,11 @@ from playwright.sync_api import expect
 from feasibility.common.paths import DATA
 from feasibility.intake.files import files_at
 from feasibility.intake.read import read_extract
-from feasibility.store import accounts, extracts, passwords, trials
+from feasibility.store import accounts, extracts, passwords, sessions, trials
 from feasibility.store.database import Store
 from feasibility.store.people import OWNER, Grant
 from feasibility.study_file import built_in
+from feasibility.ui.hosting.cookies import SESSION
 from tools.driving import settle
 
 EXPORT = DATA / "reference/mirage/extract"
@@ -69,6 +70,15 @@ def sign_in(page, address, name):
     page.goto(address)
     fill_in(page, name)
     expect(button(page, "Sign out")).to_be_visible()
+    settle(page)
+    return page
+
+
+def signed_in_at(page, store, address, name):
+    """As someone who signed in earlier, which saves drawing the form."""
+    cookie = sessions.swap_ticket(store, passwords.sign_in(store, email(name), PASSWORD).ticket)
+    page.context.add_cookies([{"name": SESSION, "value": cookie, "domain": "127.0.0.1", "path": "/"}])
+    page.goto(address)
     settle(page)
     return page
 

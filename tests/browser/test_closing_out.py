@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from feasibility.store import accounts, audit, passwords, trials
 from feasibility.store.database import Store
 from feasibility.store.people import OWNER, Grant
-from tests.browser.hosted import PASSWORD, SERVE, button, downloaded, email, expect_text, leave_open, sign_in
+from tests.browser.hosted import PASSWORD, SERVE, button, downloaded, email, expect_text, leave_open, signed_in_at
 from tests.store.samples import STUDY, publish
 from tools import driving
 from tools.driving import drop, go_to, press
@@ -23,12 +23,12 @@ def test_closing_out(serving, new_page, tmp_path):
         passwords.use_link(store, link.token, PASSWORD)
 
     with serving(*SERVE, FEASIBILITY_STORE=str(store.place)) as address:
-        statistician = sign_in(new_page(), f"{address}/numbers?closed=true", "statistician")
+        statistician = signed_in_at(new_page(), store, f"{address}/numbers?closed=true", "statistician")
         results = downloaded(statistician, "Results table").path().read_bytes()
         upload = driving.menu_links(statistician).filter(has_text="Upload")
         expect(upload).to_have_count(1)
 
-        administrator = sign_in(new_page(), f"{address}/close-out", "administrator")
+        administrator = signed_in_at(new_page(), store, f"{address}/close-out", "administrator")
         expect_text(administrator, "It must be closed out first")
         administrator.get_by_label("Reason", exact=True).fill("The last visit is done")
         press(button(administrator, "Close out the trial"))

@@ -14,7 +14,7 @@ from feasibility.store import accounts, passwords, trials
 from feasibility.store.database import Store
 from feasibility.store.people import OWNER, Grant
 from feasibility.study_file import parse_study
-from tests.browser.hosted import PASSWORD, SERVE, button, downloaded, email, expect_text, sign_in
+from tests.browser.hosted import PASSWORD, SERVE, button, downloaded, email, expect_text, signed_in_at
 from tools.driving import choose, drop, enter, enter_date, go_to, press, settle
 
 START = date.today() - timedelta(400)
@@ -116,7 +116,10 @@ def test_two_amendments_two_meetings_closing_and_the_lock(serving, new_page, tmp
         passwords.use_link(store, accounts.invite(store, OWNER, email(role), role, "life", Grant(role)).token, PASSWORD)
     links, packs = {}, {}
     with serving(*SERVE, FEASIBILITY_STORE=str(store.place)) as address:
-        manager, viewer = sign_in(new_page(), address, "manager"), sign_in(new_page(), address, "viewer")
+        manager, viewer = (
+            signed_in_at(new_page(), store, address, "manager"),
+            signed_in_at(new_page(), store, address, "viewer"),
+        )
 
         def keep_link(says):
             seen = seen_at(viewer, f"{address}/?trial=life")

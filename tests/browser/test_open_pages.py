@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from feasibility.store import accounts, passwords, second_factor, trials, withdrawals
 from feasibility.store.database import Store
 from feasibility.store.people import OWNER, Grant
-from tests.browser.hosted import PASSWORD, SERVE, button, email, expect_text, fill_in, leave_open, sign_in
+from tests.browser.hosted import PASSWORD, SERVE, button, email, expect_text, fill_in, leave_open, signed_in_at
 from tests.store.samples import STUDY, publish, sample
 from tools.driving import go_to, settle
 
@@ -29,7 +29,7 @@ def address(serving, store, browser):
 
 
 def test_an_erasure_ends_a_link_and_brings_its_page_up_to_date(address, store, page):
-    sign_in(page, f"{address}/numbers", "statistician")
+    signed_in_at(page, store, f"{address}/numbers", "statistician")
     scored = page.get_by_role("button", name="Scored data")
     with page.expect_download() as download:
         scored.click()
@@ -49,7 +49,7 @@ def test_an_erasure_ends_a_link_and_brings_its_page_up_to_date(address, store, p
 
 def test_results_by_arm_leave_an_untouched_page_when_they_are_closed_again(address, store, page):
     trials.set_released(store, OWNER, TRIAL, True, "The committee asked")
-    sign_in(page, f"{address}/retention?closed=true", "viewer")
+    signed_in_at(page, store, f"{address}/retention?closed=true", "viewer")
     expect_text(page, "Usual care")
     trials.set_released(store, OWNER, TRIAL, False, "Released too soon")
     leave_open(page)
@@ -59,7 +59,7 @@ def test_results_by_arm_leave_an_untouched_page_when_they_are_closed_again(addre
 
 def test_the_first_sign_in_after_requiring_a_second_factor_works(address, store, page):
     passwords.use_link(store, accounts.first_administrator(store, email("administrator")).token, PASSWORD)
-    sign_in(page, f"{address}/people", "administrator")
+    signed_in_at(page, store, f"{address}/people", "administrator")
     try:
         button(page, "Require a second factor").click()
         expect_text(page, "You have been signed out")

@@ -11,7 +11,7 @@ from feasibility.reports.document import CONFIDENTIAL
 from feasibility.store import audit, extracts, trials
 from feasibility.store.database import Store
 from feasibility.store.people import OWNER
-from tests.browser.hosted import SERVE, button, downloaded, expect_text, fill_in, new_store, overhear, sign_in
+from tests.browser.hosted import SERVE, button, downloaded, expect_text, fill_in, new_store, overhear, signed_in_at
 from tests.reports.awkward import TYPED, awkward_trial
 from tests.reports.reading import pdf_pages, svg_text, text_of
 from tools.driving import each_page, press, settle, wait_for_runs
@@ -42,7 +42,7 @@ def made(page, name):
 
 
 def test_one_click_downloads_an_exhibit_as_filtered_and_is_audited(address, store, page):
-    sign_in(page, f"{address}/retention?cut=2025-01-20&site=Northgate", "viewer")
+    signed_in_at(page, store, f"{address}/retention?cut=2025-01-20&site=Northgate", "viewer")
     picture = downloaded(page, "SVG", page.locator(".st-key-exhibit-retention-by-visit"))
     assert "Retention at each follow-up MIRAGE · Data to 20 Jan 2025 · Northgate only" in svg_text(
         picture.path().read_bytes()
@@ -52,8 +52,8 @@ def test_one_click_downloads_an_exhibit_as_filtered_and_is_audited(address, stor
     assert any(picture.suggested_filename in entry.detail for entry in audit.read(store, OWNER))
 
 
-def test_commentary_is_kept_and_the_closed_reports_stays_closed(address, new_page):
-    author = sign_in(new_page(), f"{address}/reports?report=Closed+report&cut=2024-05-20", "statistician")
+def test_commentary_is_kept_and_the_closed_reports_stays_closed(address, store, new_page):
+    author = signed_in_at(new_page(), store, f"{address}/reports?report=Closed+report&cut=2024-05-20", "statistician")
     comment(author, "One arm is ahead")
     closed = made(author, "closed report")
     assert CONFIDENTIAL in closed
@@ -66,7 +66,7 @@ def test_commentary_is_kept_and_the_closed_reports_stays_closed(address, new_pag
 
     reader = new_page()
     heard = overhear(reader)
-    sign_in(reader, f"{address}/reports?report=Closed+report&cut=2024-06-03", "viewer")
+    signed_in_at(reader, store, f"{address}/reports?report=Closed+report&cut=2024-06-03", "viewer")
     expect_text(reader, "Check the commentary written about another cut")
     expect(reader.get_by_text("Closed report")).to_have_count(0)
     text = made(reader, "open report")
@@ -94,8 +94,8 @@ def test_commentary_outlasts_a_click_made_before_its_box_has_loaded(address, sto
     assert trials.saved(store, OWNER, "mirage", "report:open") == kept
 
 
-def test_a_printed_page_has_all_its_exhibits_and_no_controls(address, page):
-    sign_in(page, f"{address}/retention?closed=true", "statistician")
+def test_a_printed_page_has_all_its_exhibits_and_no_controls(address, store, page):
+    signed_in_at(page, store, f"{address}/retention?closed=true", "statistician")
     expect_text(page, "Withdrawals and losses, by stage")
     settle(page)
     titles = page.locator("h2.fz-title").all_inner_texts()

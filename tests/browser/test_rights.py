@@ -22,7 +22,7 @@ from tests.browser.hosted import (
     new_store,
     overhear,
     publish,
-    sign_in,
+    signed_in_at,
 )
 from tests.ui.hosting.visiting import read, signed_in
 from tools.driving import each_page, go_to, menu_links, press, settle
@@ -77,7 +77,7 @@ def test_a_stranger_on_a_cold_server_gets_only_the_form(address, page):
 
 @pytest.mark.parametrize("role", RIGHTS)
 def test_a_page_beyond_a_role_is_refused_at_its_own_address(address, store, page, role, monkeypatch):
-    sign_in(page, f"{address}/?trial=mirage", role)
+    signed_in_at(page, store, f"{address}/?trial=mirage", role)
     beyond = [entry for entry in ENTRIES if entry.right not in RIGHTS[role]]
     menu = page.get_by_test_id("stSidebarNav").get_by_role("link").all_inner_texts()
     assert "Your account" in menu
@@ -104,18 +104,20 @@ def test_a_page_beyond_a_role_is_refused_at_its_own_address(address, store, page
         expect_text(page, "shows you none of its data")
 
 
-def test_nothing_by_arm_reaches_a_viewers_browser(address, new_page):
+def test_nothing_by_arm_reaches_a_viewers_browser(address, store, new_page):
     secrets = by_arm_secrets()
     statistician = new_page()
     heard = overhear(statistician)
-    sign_in(statistician, f"{address}/outcomes?closed=true&part=Scores", "statistician")  # and fills the caches
+    signed_in_at(
+        statistician, store, f"{address}/outcomes?closed=true&part=Scores", "statistician"
+    )  # and fills the caches
     expect_text(statistician, "Closed view.")
     settle(statistician)
     assert found_in(heard, secrets) > set(STUDY.arms)
 
     viewer = new_page()
     heard = overhear(viewer)
-    sign_in(viewer, f"{address}/?trial=unannounced", "viewer")
+    signed_in_at(viewer, store, f"{address}/?trial=unannounced", "viewer")
     expect_text(viewer, "in which you have no role")
     viewer.goto(f"{address}/outcomes?closed=true&view=closed")
     settle(viewer)
@@ -129,8 +131,8 @@ def test_nothing_by_arm_reaches_a_viewers_browser(address, new_page):
 
 
 def test_a_download_link_works_only_for_its_own_session(address, store, new_page):
-    statistician = sign_in(new_page(), f"{address}/numbers?closed=true", "statistician")
-    viewer = sign_in(new_page(), address, "viewer")
+    statistician = signed_in_at(new_page(), store, f"{address}/numbers?closed=true", "statistician")
+    viewer = signed_in_at(new_page(), store, address, "viewer")
     with statistician.expect_download() as download:
         statistician.get_by_test_id("stDownloadButton").first.get_by_role("button").first.click()
     link = download.value.url
@@ -143,7 +145,7 @@ def test_a_download_link_works_only_for_its_own_session(address, store, new_page
 
 
 def test_releasing_opens_the_closed_view_but_not_participants_data(address, store, new_page):
-    statistician = sign_in(new_page(), address, "statistician")
+    statistician = signed_in_at(new_page(), store, address, "statistician")
     go_to(statistician, "History")
     press(statistician.get_by_role("tab", name="Blinding"))
     statistician.get_by_role("textbox", name="Reason").fill("The committee asked")
@@ -153,7 +155,7 @@ def test_releasing_opens_the_closed_view_but_not_participants_data(address, stor
     press(button(statistician, "Release results by arm"))
     expect_text(statistician, "Results by arm are released")
     try:
-        viewer = sign_in(new_page(), f"{address}/outcomes?closed=true", "viewer")
+        viewer = signed_in_at(new_page(), store, f"{address}/outcomes?closed=true", "viewer")
         expect_text(viewer, STUDY.arms[1])
         viewer.goto(f"{address}/numbers?closed=true")
         expect_text(viewer, "does not include this page")

@@ -11,7 +11,7 @@ from feasibility.store import accounts, extracts, passwords
 from feasibility.store.database import Store
 from feasibility.store.people import OWNER, Grant
 from feasibility.study_file import study_from, study_keys
-from tests.browser.hosted import PASSWORD, SERVE, button, downloaded, email, expect_text, overhear, sign_in
+from tests.browser.hosted import PASSWORD, SERVE, button, downloaded, email, expect_text, overhear, signed_in_at
 from tests.inline import trial_from
 from tools import driving
 from tools.driving import choose, enter, go_to, press
@@ -39,16 +39,17 @@ def new_unit(folder):
 
 
 def test_a_trials_unit(serving, new_page, tmp_path):
-    with serving(*SERVE, FEASIBILITY_STORE=str(new_unit(tmp_path).place)) as address:
+    store = new_unit(tmp_path)
+    with serving(*SERVE, FEASIBILITY_STORE=str(store.place)) as address:
         heard = overhear(member := new_page())
-        sign_in(member, f"{address}/all-trials?trial=alder", "member")
+        signed_in_at(member, store, f"{address}/all-trials?trial=alder", "member")
         expect_text(member, "Your role in this trial does not include this page")
         expect(driving.menu_links(member).filter(has_text="All my trials")).to_have_count(0)
         sent = b"".join(heard)
         assert b"Alder" not in sent and b"birch" not in sent.lower()
         member.close()
 
-        lead = sign_in(new_page(), f"{address}/all-trials", "lead")
+        lead = signed_in_at(new_page(), store, f"{address}/all-trials", "lead")
         expect(lead.locator("tbody th a")).to_have_text(["Birch", "Alder"])  # an assessor gets no figures
         expect(lead.locator("tbody tr").first).to_contain_text("2 of 20")
         (sheet,) = pypdf.PdfReader(downloaded(lead, "Download as one page").path()).pages

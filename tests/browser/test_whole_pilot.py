@@ -10,7 +10,7 @@ from feasibility.redcap import scheduled
 from feasibility.store import accounts, extracts, passwords, trials
 from feasibility.store.database import Store
 from feasibility.store.people import OWNER, Grant
-from tests.browser.hosted import PASSWORD, SERVE, button, email, expect_text, overhear, sign_in
+from tests.browser.hosted import PASSWORD, SERVE, button, email, expect_text, overhear, signed_in_at
 from tests.redcap import server, small
 from tools.driving import enter, enter_date, go_to, press, settle
 
@@ -58,7 +58,7 @@ def test_three_fetches_two_meetings_and_the_paper(serving, new_page, tmp_path):
         scheduled.pull(store, OWNER, TRIAL, project.settings, today=ago(100))
         manager = new_page()
         heard = overhear(manager)
-        sign_in(manager, address, "manager")
+        signed_in_at(manager, store, address, "manager")
         expect_text(manager, "have been fetched from REDCap, and are waiting for you")
         press(manager.get_by_role("link", name="Review them"))
         expect_text(manager, "The committee will read: 12 of 40 randomised")
@@ -72,7 +72,7 @@ def test_three_fetches_two_meetings_and_the_paper(serving, new_page, tmp_path):
         # The second has nothing against it, and needs nobody.
         join(project, 90, 4, attending=4)
         assert "Extract 2 is published" in scheduled.pull(store, OWNER, TRIAL, project.settings, today=ago(50))
-        viewer = sign_in(new_page(), address, "viewer")
+        viewer = signed_in_at(new_page(), store, address, "viewer")
         expect_text(viewer, "16 of 40 randomised")
         expect_text(viewer, f"Since the meeting of {words.day(ago(95))}")
         expect(viewer.get_by_role("link", name="Fetch from REDCap")).to_have_count(0)

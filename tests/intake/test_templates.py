@@ -77,11 +77,11 @@ def test_a_mapped_trial_reads_its_own_blank_workbook_as_well_as_its_tracker(file
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 @pytest.mark.parametrize("kind", ["xlsx", "ods", "xls"])
-def test_both_are_read_alike_after_libreoffice_has_saved_them(kind, tmp_path):
+def test_both_are_read_alike_after_libreoffice_has_saved_them(kind, tmp_path, tmp_path_factory):
     template = filled_in_template()
     for file in (template, tracker(with_formula=True)):
         (tmp_path / file.name).write_bytes(file.content)
-    own_profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    own_profile = f"-env:UserInstallation={(tmp_path_factory.getbasetemp() / 'libreoffice').as_uri()}"
     command = ["soffice", own_profile, "--headless", "--convert-to", kind, "--outdir", "saved"]
     subprocess.run([*command, "template.xlsx", "tracker.xlsx"], cwd=tmp_path, check=True, capture_output=True)
     for original in (template, tracker(with_formula=False)):
