@@ -43,7 +43,7 @@ class Criterion(Bounded):
     rationale: str = Field("", description="Why this criterion and these limits were chosen.")
     agreed_by: str = Field("", description="Who agreed it, such as the steering committee.")
     assumed: float | None = Field(None, description="For the pilot's design: its true figure, in its limits' unit.")
-    assumed_sd: PositiveFloat | None = Field(None, description="For the design: the standard deviation, for a mean.")
+    assumed_sd: PositiveFloat | None = Field(None, description="For the design: a mean's SD, in its limits' units.")
     assumed_size: PositiveFloat | None = Field(
         None, description="For the design: the people or the time that it will count, in place of the plan's."
     )

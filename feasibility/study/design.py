@@ -27,7 +27,7 @@ class Recruitment(Part):
     start: Day | None = Field(None, description="The first day of recruitment, as planned.")
     end: Day | None = Field(None, description="The last day of recruitment, as planned.")
     closed: Day | None = Field(None, description="The day on which recruitment really stopped.")
-    sites: int | None = Field(None, ge=1, le=500, description="For the pilot's design: how many, if none is named.")
+    sites: int | None = Field(None, ge=1, le=500, description="For the pilot's design: how many, named or not.")
     months: int | None = Field(None, ge=1, le=240, description="For the design: its length, until it has both dates.")
     monthly_plan: tuple[NonNegativeInt, ...] = Field(
         (),

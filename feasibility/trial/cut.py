@@ -141,7 +141,7 @@ def _study_at(extract: Extract, study: Study, cut: date, protocol_of: date) -> S
     locked = lock_date(extract, today)
     if version is today and locked == today.locked:
         return version
-    end = max(version.recruitment.end, today.recruitment.end, key=lambda day: day or date.max)
+    end = today.recruitment.end and max(today.recruitment.end, version.recruitment.end or date.min)
     dates = version.recruitment.model_copy(update={"end": end, "closed": today.recruitment.closed})
     return version.model_copy(update={"recruitment": dates, "sites": today.sites, "locked": locked})
 

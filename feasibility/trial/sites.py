@@ -94,15 +94,16 @@ def _without_added_sites(sites: pd.DataFrame, version: Study, later: tuple[Amend
     """Those that only a later amendment names, and that had not begun by then.
 
     A version may leave its sites to the export. One with a target there may then be late and not new, so it stays
-    unless the version is whole without it: it names all the others, or their targets make up its own.
+    unless the version is whole without it: the others make up its number of sites or, if it gives none, its target.
     """
     is_new = np.zeros(len(sites), bool)
     for amendment in later:
         is_named = sites.index.isin(set(amendment.changes.get("sites", ())) - set(version.sites))
         is_new |= is_named & ~(sites["began"] < pd.Timestamp(amendment.effective)).to_numpy()
     others = sites[~is_new]
-    names_the_others = bool(version.sites) and others.index.isin(version.sites).all()
-    is_whole = names_the_others or others["target"].sum() >= (version.recruitment.target or np.inf)
+    count = version.recruitment.sites
+    wanted = version.recruitment.target or sum(site.target or 0 for site in version.sites.values())
+    is_whole = len(others) >= count if count else 0 < wanted <= others["target"].sum()
     return others if is_whole else sites[~is_new | sites["target"].notna()]
 
 

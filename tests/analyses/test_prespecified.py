@@ -152,15 +152,20 @@ def test_a_rate_criterion_runs_to_the_real_end_of_recruitment(keys, by, days):
     assert sample.results().get("progression", "pace")["estimate"] == pytest.approx(11 / (days / MONTH))
 
 
-@pytest.mark.parametrize(("green", "zone"), [(8, "red"), (2, "green")])
-@pytest.mark.parametrize("top", [PLAN % "", "recruitment.start = 2024-01-01"])
-def test_an_end_that_is_brought_forward_leaves_the_prespecified_rate_in_sight(top, green, zone):
+def test_an_end_that_is_brought_forward_leaves_the_prespecified_zone_in_sight():
     # Ten in the 31 days to the new end are 9.8 a month. In the 60 days that were first planned, they are 5.1.
-    rate = f'pace = {{ measure = "rate", per = "month", green = ">= {green}" }}'
-    sample = amended("changes.recruitment.end = 2024-01-31", rate, top, effective="2024-01-20")
+    rate = 'pace = { measure = "rate", per = "month", green = ">= 8" }'
+    sample = amended("changes.recruitment.end = 2024-01-31", rate, PLAN % "", effective="2024-01-20")
     stats = sample.results("2024-02-29").get("progression", "pace")
     assert stats["estimate"] == pytest.approx(10 / (31 / MONTH))
-    assert (stats["zone"], stats["zone_original"], stats["amended"]) == ("green", zone, "definition")
+    assert (stats["zone"], stats["zone_original"], stats["amended"]) == ("green", "red", "definition")
+
+
+def test_writing_down_an_end_that_the_protocol_lacked_changes_no_prespecified_zone():
+    rate, top = 'pace = { measure = "rate", green = ">= 8" }', "recruitment = { start = 2024-01-01, months = 1 }"
+    sample = amended("changes.recruitment.end = 2024-01-31", rate, top, effective="2024-01-20")
+    stats = sample.results().get("progression", "pace")
+    assert (stats["zone"], stats.get("amended")) == ("green", None)
 
 
 @pytest.mark.parametrize(("end", "closed"), [("2024-04-30", ""), ("2024-01-31", ", closed = 2024-01-31")])

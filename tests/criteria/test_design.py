@@ -243,7 +243,11 @@ def test_the_command_sizes_a_count_on_the_plan_as_it_was_revised(tmp_path, capsy
     [
         (f"{YEAR}, sites = 2", "", "recruitment.sites = 3", 275),  # April to December
         (f"{YEAR}, sites = 2", "", "sites = { A = {}, B = {}, C = {} }", 275),
+        (f"{YEAR}, sites = 2", "", "sites = { C.planned_opening = 2025-04-01, A = {}, B = {} }", 275),
+        (f"{YEAR}, sites = 2", "", "recruitment.sites = 3\nchanges.sites.C = {}", 275),
         (YEAR, "sites = { A = {}, B = {} }", "sites.C = {}", 275),
+        (YEAR, "sites = { A = {}, B = {} }", "recruitment.sites = 3", 275),
+        (YEAR, "", "recruitment.sites = 3", 365),  # it had not said how many, so none is added
         (YEAR, "sites = { A = {}, B = {} }", "sites.C.planned_opening = 2025-12-01", 31),
     ],
 )
@@ -277,6 +281,19 @@ def test_a_rate_or_a_mean_that_is_judged_on_its_interval_has_exact_chances():
     assert green["mean"] == approx(0.025)  # on its limit
     assert green["fewer"] == approx(0.5645, abs=1e-4)  # the power of a t test on 20 people, for half an SD
     assert not suggestions.criteria_with_both_limits(pilot) and not wording.on_the_limit(pilot)
+
+
+def test_a_plan_that_an_amendment_first_dates_starts_from_nobody(tmp_path, capsys):
+    study = text("target = 60, months = 12", it='measure = "number", target = "plan", by = 2025-06-30, green = ">= 90"')
+    study += "[[amendments]]\neffective = 2025-04-01\nchanges.recruitment = { start = 2025-01-01, end = 2025-12-31 }"
+    assert float(design_values(tmp_path, capsys, study)["it", "size"]) == 30
+
+
+def test_the_sd_of_a_mean_percentage_is_in_percentage_points():
+    keys = 'measure = "mean", of = "sessions_attended", per = "sessions_offered", due_for = "sessions"'
+    pilot = designed(it=f'{keys}, green = ">= 75%", assumed = 80, assumed_sd = 20, assumed_size = 16')
+    assert pilot.covered["it"].chances["chance_green"] == approx(stats.norm.cdf(1))  # 5 points over an error of 20 / 4
+    assert "a standard deviation of 20 percentage points" in " ".join(wording.justification(pilot).split())
 
 
 def test_the_overall_chances_never_stand_without_what_they_assume():

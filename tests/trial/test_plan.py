@@ -98,10 +98,16 @@ def test_an_added_site_stays_out_of_the_funded_plan_though_the_export_gives_it_a
     assert (progress["target_original"], progress["planned_original"]) == (60, 50)
 
 
-def test_a_late_site_that_the_funded_target_needs_stays_in_that_plan():
+@pytest.mark.parametrize("plan", ["target = 60, ", "", "target = 30, sites = 2, "])
+@pytest.mark.parametrize("named", ["", "sites.Ash.opened = 2024-01-01"])
+def test_a_late_site_that_the_funded_plan_needs_stays_in_it(plan, named):
     sites = rows("site  opened  target", "Ash  2024-01-01  30", "Birch  2024-02-20  30")
-    amended = sample(amendment("2024-02-10", "changes.sites.Birch.target = 10"), sites=sites)
-    assert planned(amended, "2024-01-30", "2024-01-30") == pytest.approx(15)  # half of Ash's 30
+    top = f"{named}\nrecruitment = {{ {plan}start = 2024-01-01, end = 2024-02-29 }}"
+    lowered = amendment("2024-02-10", "changes.sites.Birch.target = 10")
+    amended, unamended = (trial_from(PEOPLE, top=top, more=more, sites=sites) for more in (lowered, ""))
+    assert planned(amended, "2024-01-30", "2024-01-30") == planned(unamended, "2024-01-30", "2024-01-30")
+    now, funded = (one.results("2024-02-19").get("recruitment", "progress") for one in (amended, unamended))
+    assert (now["target_original"], now["planned_original"]) == (funded["target"], funded["planned"])
 
 
 def test_a_site_that_closes_after_the_planned_end_does_not_slow_the_plan():

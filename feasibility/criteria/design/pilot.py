@@ -107,7 +107,8 @@ def _covered(criterion: Definition, trial: Trial) -> CoveredCriterion:
     is_too_high = planned.distribution == "binomial" and true * per_unit > 1 + 1e-12
     if is_too_high or (planned.distribution != "normal" and true < 0):
         raise NotCoveredError(IMPOSSIBLE)
-    sampling = Sampling(planned.distribution, limits, size, per_unit, criterion.assumed_sd or 0, criterion.judged_on)
+    sd = (criterion.assumed_sd or 0) / scale
+    sampling = Sampling(planned.distribution, limits, size, per_unit, sd, criterion.judged_on)
     per_recruit = None
     if not (criterion.assumed_size or planned.fixed_divisor):
         grown = size_of(criterion, with_target(trial, _HUGE_TARGET)).size

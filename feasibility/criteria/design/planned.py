@@ -32,21 +32,27 @@ def empty_trial(study: Study, amended: Study | None = None) -> Trial:
     added = _sites_added(history)
     trials = [_on_the_eve(version, added) for version in (*versions(history)[:-1], study)]
     days = (date.min, *(one.effective for one in history.amendments))
-    plans = tuple(replace(trial.plans[0], effective=day) for trial, day in zip(trials, days, strict=True))
-    return replace(trials[-1], plans=plans)
+    plans = [replace(trial.plans[0], effective=day) for trial, day in zip(trials, days, strict=True)]
+    # A version with no start was never under way, so the next takes nothing over from it.
+    first, *later = [*(plan for plan in plans[:-1] if plan.recruitment.start != _ANY_DAY), plans[-1]]
+    return replace(trials[-1], plans=(replace(first, effective=date.min), *later))
 
 
 def _sites(study: Study) -> dict[str, Site]:
-    """A plan that names no sites, and does not say how many, has one."""
-    return study.sites or {f"Site {number + 1}": Site() for number in range(study.recruitment.sites or 1)}
+    """Those that are only counted, then those that are named. A plan that does neither has one."""
+    unnamed = (study.recruitment.sites or 1) - len(study.sites)
+    return {f"Unnamed site {number + 1}": Site() for number in range(unnamed)} | study.sites
 
 
 def _sites_added(study: Study) -> dict[str, date]:
-    """The day from which each is in the protocol. Naming those that were only counted before adds none."""
+    """The day from which each is in the protocol. Naming or counting those that it had already adds none."""
     added: dict[str, date] = {}
     for (before, after), amendment in zip(pairwise(versions(study)), study.amendments, strict=True):
-        known = before.sites or list(_sites(after))[: len(_sites(before))]
-        added |= {name: amendment.effective for name in _sites(after) if name not in known}
+        if not (before.sites or before.recruitment.sites):
+            continue
+        others = {name: site for name, site in _sites(after).items() if name not in before.sites}
+        by_opening = sorted(others, key=lambda name: others[name].opened or others[name].planned_opening or date.min)
+        added |= dict.fromkeys(by_opening[len(_sites(before)) - len(before.sites) :], amendment.effective)
     return added
 
 

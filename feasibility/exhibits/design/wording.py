@@ -181,7 +181,8 @@ def _plan(pilot: Pilot) -> str:
 
 def _of_criterion(one: CoveredCriterion) -> str:
     said = f"For “{one.criterion.label}” we assume a true figure of {true_figure(one)}"
-    said += f" with a standard deviation of {one.sampling.sd:g}" if one.sampling.distribution == "normal" else ""
+    if one.sampling.distribution == "normal":
+        said += f" with a standard deviation of {one.criterion.assumed_sd:g}{' percentage points' * one.is_percentage}"
     said += f". With {size(one)}, its" if one.unit else ". Its"
     green = chance(one.chances["chance_green"])
     return (
