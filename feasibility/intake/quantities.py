@@ -53,9 +53,11 @@ class Quantities:
         return Fault("unreadable", "cannot be read as a number. Enter the number alone, or leave it blank")
 
     def _beside_words(self, score: float) -> float | Fault:
-        """Among measurements, words may show that the number is of something else. A later check queries the rest."""
-        if self.column.whole or len(self.plain) <= _LONGEST_SCALE or min(self.plain) <= score <= max(self.plain):
+        """On a scale, words are the answer's own. Among measurements they are a note, which may change its meaning."""
+        if self.column.whole or len(self.plain) <= _LONGEST_SCALE:
             return score
+        if min(self.plain) <= score <= max(self.plain):
+            return Fault("unusual_value", f"is read as {score:g}. Move the note to a column of its own", score)
         return Fault("unreadable", "has words with it, and is unlike the other numbers. Enter the number alone")
 
     def _in_its_unit(self, figure: str, unit: str) -> float | Fault:

@@ -145,7 +145,8 @@ def allowed_values_text(column: Column) -> str:
     """What may be entered in the column, in plain words."""
     if column.kind == "number":
         number = "A whole number" if column.whole else "A number"
-        return f"{number} from {column.range[0]:g} to {column.range[1]:g}" if column.range else number
+        others = ", or as another version of the protocol allows" if column.kept_range else ""
+        return f"{number} from {column.range[0]:g} to {column.range[1]:g}{others}" if column.range else number
     named = listed((label for _, label in column.choices), most=20)
     if column.kind == "multiple":
         return f"Any of {named}, with ; between them" if named else "Any number of answers, with ; between them"

@@ -7,7 +7,6 @@ import pytest
 from feasibility.analyses.results import Results
 from feasibility.intake.dates import candidate_dates, period
 from feasibility.intake.export import open_export
-from feasibility.intake.read import read_extract
 from feasibility.trial.cut import trial_at
 from tests.intake.samples import (
     EVENTS,
@@ -25,7 +24,6 @@ from tests.intake.samples import (
     study,
     trait,
 )
-from tests.intake.test_format_rules import DICTIONARY
 
 
 @pytest.mark.parametrize(
@@ -34,28 +32,7 @@ from tests.intake.test_format_rules import DICTIONARY
      "2 (Most days)", "2 Most days", "2, Most days", "2: 3-4 times", "2 – 2 to 3 times a week", "Most days [2]"],
 )  # fmt: skip
 def test_a_score_with_its_wording(text):
-    assert trait(NUMBER, text, "1 - Some days", "9 - Not known") == ([2, 1, None], [])
-
-
-@pytest.mark.parametrize("text", ["3 (1 item missing)", "3 - by proxy", "Prorated (3)"])
-@pytest.mark.parametrize("others", [("1", "2"), ("3 - Every day", "2 - Most days")])
-def test_a_remark_beside_a_score_is_queried(text, others):
-    values, raised = trait(NUMBER, text, *others)
-    assert (values, set(raised)) == ([3, int(others[0][0]), 2], {"unusual_value"})
-
-
-def test_a_dictionarys_label_is_no_remark_though_other_scores_have_none():
-    more = """
-        [characteristics]
-        pain = { kind = "number" }
-        [[source.feeds]]
-        table = "participants"
-        columns = { participant_id = "record_id", randomisation_date = "seen", pain = "pain" }
-    """
-    fields = 'pain,form,radio,Pain,"0, 0 - No pain | 1, 1 | 2, 2 - Worst",,'
-    files = [csv("data", "record_id,seen,pain\n1,2025-01-14,0\n2,2025-01-15,1"), csv("dictionary", DICTIONARY + fields)]
-    extract = read_extract(files, study(more), EXPORTED)
-    assert (column(extract, "participants", "pain"), checks(extract)) == ([0, 1], [])
+    assert trait(NUMBER, text, "1", "9 - Not known") == ([2, 1, None], [])
 
 
 @pytest.mark.parametrize("text", ["2 - 3 times a week", "4 or more", "2-3", "about 5", "5 ft 4", "12/80"])

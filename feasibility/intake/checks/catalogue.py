@@ -177,7 +177,7 @@ QUERIES = (
     Check(
         ("unusual_value",),
         "It is outside the usual range, is five times the next highest, is a fifth of values that lie close "
-        "together, has a note beside it, looks like a code for missing (such as -99), or is a fraction in "
+        "together, is a measurement with a note, looks like a code for missing (such as -99), or is a fraction in "
         "a study's own instrument that expects whole numbers",
         "Kept",
     ),

@@ -2,26 +2,19 @@
 
 import difflib
 import re
-from collections import Counter
 from datetime import date
 
-import numpy as np
-
-from feasibility.intake.answers import TICKS, worded_score
+from feasibility.intake.answers import TICKS
 from feasibility.intake.dates import candidate_dates
-from feasibility.intake.names import fold, quoted
-from feasibility.intake.numbers import could_be_thousands, decimal_marks, number
+from feasibility.intake.names import quoted
+from feasibility.intake.numbers import could_be_thousands, decimal_marks
 from feasibility.intake.parts import is_in_parts
 from feasibility.intake.table import MappedRows, Table
-
-_MOVE_NOTE = "Move the note to a column of its own or, if the words are the answer's own, map them to its score."
 
 
 def check(table: Table) -> None:
     _flag_thousands(table)
     _flag_ticks_alone(table)
-    for name in (name for name in table.text if table.layout.columns[name].kind == "number" and name in table):
-        _flag_remarks(table, name)
     for piece in table.pieces:
         _flag_other_order(table, piece)
         for name in (name for name in piece.columns if table.layout.columns[name].kind == "date" and name in table):
@@ -52,29 +45,6 @@ def _flag_thousands(table: Table) -> None:
                     "marks thousands, export the numbers without it."
                 )
                 table.flag_column(name, "decimal_mark", message, of=piece)
-
-
-def _flag_remarks(table: Table, name: str) -> None:
-    """Words are an answer's own only if a dictionary has them, or the sheet words every score, each in one way."""
-    if not any(worded_score(text) for text in table.text[name].unique() if number(text) is None):
-        return
-    texts = table.text[name][table.values[name].dropna().index]
-    for sheet in dict.fromkeys(piece.sheet for piece in table.pieces):
-        pieces = {place: piece for place, piece in enumerate(table.pieces) if piece.sheet is sheet}
-        own = texts[texts.ne("") & np.isin(table.piece_numbers[texts.index], list(pieces))]
-        labels = {label for one in pieces.values() for label in sheet.about(one.columns.get(name, "")).choices.values()}
-        worded = {text: parts for text in own.unique() if (parts := worded_score(text))}
-        wordings = Counter(score for score, _ in {(score, fold(words)) for score, words in worded.values()})
-        has_bare = len(worded) < own.nunique()
-        remarks = [
-            text for text, (score, _) in worded.items() if text not in labels and (has_bare or wordings[score] > 1)
-        ]
-        table.flag(
-            own.isin(remarks),
-            name,
-            "unusual_value",
-            lambda i: f"{table.label(name)}: {quoted(texts[i])} is read as {table.values[name][i]:g}. {_MOVE_NOTE}",
-        )
 
 
 def _flag_ticks_alone(table: Table) -> None:

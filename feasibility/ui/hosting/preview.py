@@ -6,12 +6,10 @@ from datetime import date
 
 import streamlit as st
 
-from feasibility.common.errors import InputError
 from feasibility.exhibits import changes, overview, words
 from feasibility.intake.row_reconciliation import ALIKE_IN_EVERY_ARM
 from feasibility.store import assessments, cautions, extracts, withdrawals
 from feasibility.store.extracts import Published
-from feasibility.store.trials import StoredTrial
 from feasibility.store.withdrawals import Withdrawal
 from feasibility.study.amendments import can_show, differences, is_same
 from feasibility.study_file import amending
@@ -27,8 +25,11 @@ from feasibility.ui.rights import Rights
 from feasibility.ui.setup import change
 from feasibility.ui.setup.change import Change
 
-_SEEN = "revision_previewed"
-_REFUSED = "publishing_refused"
+_SEEN = "revision_first_previewed"
+_OVERTAKEN = (
+    "This trial has changed since you first saw the preview, and your extract is not published yet. The preview is now "
+    "up to date, so read it again before you publish."
+)
 _COMMITTEE = Rights()
 _OVERVIEW = "pages/monitoring/overview.py"
 
@@ -54,25 +55,17 @@ def offer(upload: Opened) -> None:
     sure = _confirmed(
         doubts._replace(concerns=doubts.concerns or bool(warnings)), f"{upload.key}-{here.trial.revision}"
     )
-    remark = f"more than {changes.MANY_EDITS} edits of past values confirmed" if doubts.many_edits else ""
-    _button(here.trial, upload, changed if sure else None, remark)
-
-
-@st.fragment
-def _button(trial: StoredTrial, upload: Opened, changed: Change | None, remark: str) -> None:
-    """A fragment, so that pressing it does not draw the whole preview again first."""
-    # The click arrives with the next run, by when the store may have moved on: it stands for what was on the screen.
-    seen = st.session_state.get(_SEEN, -1)
-    st.session_state[_SEEN] = trial.revision
-    if st.button(f"Publish to {plain(trial.name)}", type="primary", disabled=not changed) and changed:
-        try:
-            parts = (request.here().person, trial.slug, upload.extract, changed.study, upload.export_date)
-            _published(extracts.publish(mode.store(), *parts, seen=seen, reason=changed.reason, remark=remark))
-        except InputError as refusal:
-            st.session_state[_REFUSED] = refusal.messages
-            st.rerun()  # the whole preview, which may be out of date
-    for message in st.session_state.pop(_REFUSED, ()):
-        problem(message)
+    seen, refusals = here.trial.revision, st.container()  # above the button, which ends the page
+    if st.session_state.setdefault(_SEEN, {}).setdefault((here.trial.slug, upload.extract.checksum), seen) != seen:
+        with refusals:
+            problem(_OVERTAKEN)
+    # Each revision has a button of its own, so a click on an out-of-date preview publishes nothing.
+    label, key = f"Publish to {plain(here.trial.name)}", f"publish-{here.trial.slug}-{seen}"
+    if st.button(label, key, type="primary", disabled=not (sure and changed)) and sure and changed:
+        with refusals, showing_refusals():
+            reason, parts = changed.reason, (here.trial.slug, upload.extract, changed.study, upload.export_date)
+            remark = f"more than {changes.MANY_EDITS} edits of past values confirmed" if doubts.many_edits else ""
+            _published(extracts.publish(mode.store(), here.person, *parts, seen=seen, reason=reason, remark=remark))
 
 
 def _confirmed(doubts: ComparisonWarnings, key: str) -> bool:
@@ -108,8 +101,9 @@ def _offer_first(upload: Opened) -> None:
         f"The committee will read: {overview.headline(upload.open_view(_COMMITTEE)).paragraphs[0]}",
         f"This will be the first extract of {upload.study.name}.",
     )
-    if st.button(f"Publish to {plain(upload.study.name)}", type="primary"):
-        with showing_refusals():
+    refusals = st.container()
+    if st.button(f"Publish to {plain(upload.study.name)}", "publish-first", type="primary"):
+        with refusals, showing_refusals():
             parts = (upload.extract, upload.study, upload.export_date)
             _published(extracts.publish_first(mode.store(), request.here().person, *parts))
 
@@ -155,4 +149,5 @@ def _warnings(upload: Opened, here: Request, in_force: list[Withdrawal]) -> Iter
 def _published(published: Published) -> None:
     request.choose(published.trial)
     tab_state.finish_upload()
+    st.session_state.pop(_SEEN, None)
     done(f"Extract {published.number} is published, with data to {words.day(published.cut)}.", _OVERVIEW)

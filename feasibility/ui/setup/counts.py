@@ -37,7 +37,7 @@ def draw(draft: Draft, extract: Extract, found: list[Count]) -> None:
             rows(draft, opened)
     with right, st.container(border=True):
         subheading("Columns not used")
-        unused = unused_columns(draft.export(), draft.study)
+        unused = draft.keep("unused", draft.study, lambda: unused_columns(draft.export(), draft.study))
         lines = [f"{sheet.name}: {listed(names, most=25)}" for sheet, names in unused.items()]
         say(*lines or ["Every column is used."], style="fz-note")
         if sites_are_arms(extract, latest(draft.study)):

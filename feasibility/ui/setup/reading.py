@@ -148,11 +148,8 @@ def _refused(refusal: ExtractRefused) -> None:
 
 def _ready(draft: Draft, extract: Extract, *, is_guided: bool) -> None:
     is_drafted = draft.choice == DRAFTED
-    found = [
-        count
-        for count in counts(extract, for_reading(draft.study))
-        if access.rights().sessions or not count.reveals_arm
-    ]
+    every = draft.keep("counts", (extract, draft.study), lambda: list(counts(extract, for_reading(draft.study))))
+    found = [count for count in every if access.rights().sessions or not count.reveals_arm]
     if is_guided:
         steps.draw(draft, found, extract.queries)
     is_explained = known_counts.compare(draft, found)

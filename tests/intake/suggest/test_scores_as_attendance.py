@@ -28,7 +28,7 @@ FIRST = {"phq9_3m": [7, "", 8, ""]}  # two of the four have a score
 
 @pytest.mark.parametrize(
     ("entry", "checks"),
-    [("DNA", ["unreadable"]), ("missed", ["unreadable"]), ("Not done", []), (".a", []), ("99 - Missing", [])],
+    [("DNA", ["unreadable"]), ("LTFU", ["unreadable"]), ("Not done", []), (".a", []), ("99 - Missing", [])],
 )
 def test_a_known_gap_that_is_new_is_no_visit(entry, checks):
     assert a_week_later(FIRST, {"phq9_3m": [7, entry, 8, ""]}) == (2, checks, None)

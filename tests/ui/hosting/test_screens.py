@@ -116,10 +116,19 @@ def test_a_manager_who_was_overtaken_must_look_again(store):
     app = previewing(sample(pain=5.0))
     publish(store, TRIAL, sample(pain=4.0))
     app.button[0].click().run()
-    assert "Someone else published" in read(app)
+    assert "This trial has changed since you first saw the preview" in read(app)
     assert "<td>4</td><td>5</td>" in read(app)
     assert len(extracts.listed(store, OWNER, TRIAL)) == 2
     assert audit.read(store, OWNER)[0].detail.startswith("Extract 2")
+
+
+def test_a_click_counts_only_for_the_preview_that_it_was_made_on(store):
+    app = previewing(sample(pain=5.0))
+    aimed_at = app.button[0].id
+    publish(store, TRIAL, sample(pain=4.0))
+    app.run()  # as when leaving a box draws the page again, just before the click arrives
+    assert app.button[0].id != aimed_at
+    assert "read it again before you publish" in read(app)
 
 
 def saving_script():

@@ -11,6 +11,7 @@ from feasibility.intake.table import MappedRows, Table, Tables
 from feasibility.study.layout import form_columns
 from feasibility.study.study import Study
 from feasibility.trial.contradictions import advice_if_correct
+from feasibility.trial.disposition import GONE
 from feasibility.trial.extract import Contradiction
 
 _MOST_SESSIONS_A_DAY = 2  # a double session is ordinary; more suggests a date that was copied down
@@ -74,7 +75,7 @@ def _is_shown_by_any_entry(piece: MappedRows) -> bool:
 
 
 def _is_known_gap(text: str) -> bool:
-    return is_gap(text) or vocabulary.meaning(text, "attended") == "no"
+    return is_gap(text) or vocabulary.meaning(text, "attended") == "no" or vocabulary.meaning(text, "kind") in GONE
 
 
 def _is_a_habit(n: int, of: int) -> bool:
