@@ -12,7 +12,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
-from benchmarks.measure import READING, Measure
+from benchmarks.measure import READING, REPEATS, Measure
 from feasibility.exhibits import overview
 from feasibility.exhibits.view import View
 from feasibility.intake.files import files_at, study_among
@@ -69,7 +69,8 @@ def measures(folder: Path, yardstick: float) -> Iterator[Measure]:
         time.sleep(READING)
         yield Measure("A new visitor's overview, already computed: the server's part", visit(address, ("",))[0][0], "s")
         with ThreadPoolExecutor(VIEWERS) as pool:
-            visits = list(pool.map(lambda _: visit(address, PAGES), range(VIEWERS)))
+            rounds = [list(pool.map(lambda _: visit(address, PAGES), range(VIEWERS))) for _ in range(REPEATS)]
+        visits = [pages for each in rounds for pages in each]
         waits, answer = [wait for pages in visits for wait, _ in pages], overview.headline(view).paragraphs[0].encode()
         wrong = sum(
             answer not in pages[0][1] or any(view.stamp.encode() not in sent for _, sent in pages) for pages in visits
