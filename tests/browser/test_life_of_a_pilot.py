@@ -14,7 +14,7 @@ from feasibility.store import accounts, passwords, trials
 from feasibility.store.database import Store
 from feasibility.store.people import OWNER, Grant
 from feasibility.study_file import parse_study
-from tests.browser.hosted import PASSWORD, SERVE, button, downloaded, email, expect_text, signed_in_at
+from tests.browser.hosted import PASSWORD, SERVE, button, downloaded, email, expect_text, leave_open, signed_in_at
 from tools.driving import choose, drop, enter, enter_date, go_to, press, settle
 
 START = date.today() - timedelta(400)
@@ -97,6 +97,7 @@ def written(file):
 
 def pack(page, held):
     """The PDF that was kept, and the words of the Word file, which is made afresh."""
+    leave_open(page)  # the menu has no meetings until the page hears of the first
     go(page, "Meetings")
     choose(page, "Meeting", words.day(held))
     return downloaded(page, "Pack (PDF)").path().read_bytes(), written(downloaded(page, "Pack (Word)").path())
