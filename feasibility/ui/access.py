@@ -53,10 +53,12 @@ def committee() -> Rights:
 def require(right: str) -> None:
     """End the page unless the visitor has this one of the `Rights`."""
     if not getattr(rights(), right):
-        refuse()
+        refuse(right)
 
 
-def refuse() -> NoReturn:
+def refuse(right: str) -> NoReturn:
+    if right == "upload" and rights().participants:  # a manager, who loses that right only when the trial is closed
+        stop("Not available", "This trial is closed out, so nothing more can be published or changed.")
     why = "Your role in this trial does not include this page."
     stop("Not available", why if mode.current() == "hosted" else "This page is for a server with accounts or history.")
 

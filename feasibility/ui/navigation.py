@@ -224,7 +224,7 @@ def _show_page(notices: Callable[[str], None]) -> None:
     if rights.visit_list and entry.address == "overview":
         st.switch_page(page_at("visits-due"))
     if not _is_allowed(entry, rights):
-        access.refuse()
+        access.refuse(entry.right)
     if not titles[entry.address]:
         access.stop("Not available", f"The study of {access.current().study.name} has nothing for this page.")
     page.run()

@@ -87,9 +87,8 @@ def _into_preview() -> None:
 
 
 def _by_hand_key() -> str:
-    """Once the trial has changed, as by publishing it, what was fetched is out of date."""
-    trial = request.here().trial
-    return f"by hand:{trial and (trial.slug, trial.revision)}"
+    """What was fetched is done with once this tab has published, or the study that it was read under has changed."""
+    return f"by hand:{access.trial_key()}:{len(request.here().versions)}"
 
 
 def _fetched_by_hand(fetched: Opened, waiting: pulls.Waiting | None) -> None:

@@ -8,6 +8,7 @@ from feasibility.store.people import OWNER
 from feasibility.study_file import parse_study
 from tests.redcap import small
 from tests.redcap.server import TOKEN, serving
+from tests.store.samples import publish
 from tests.ui.hosting.visiting import TRIAL, read, signed_in, submit
 
 
@@ -61,6 +62,14 @@ def test_a_blinded_manager_gets_a_preview_and_never_the_files(store, redcap):
     assert "draft" not in app.session_state
     assert "have been discarded" in read(submit(app, "Discard these data", {}))
     assert pulls.state(store, OWNER, TRIAL).waiting is None
+
+
+def test_a_fetch_that_is_overtaken_stays_on_the_page_and_says_so(store, redcap):
+    app = signed_in("blinded")
+    read(app, "data/redcap")
+    submit(app, "Fetch from REDCap", {})
+    publish(store, TRIAL, study=small.STUDY)
+    assert "This trial has changed since you first saw the preview" in read(app.run())
 
 
 def test_a_failed_fetch_is_told_to_managers_alone_even_where_only_the_scheduler_has_the_token(store):

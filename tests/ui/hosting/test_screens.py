@@ -6,7 +6,7 @@ from datetime import date
 from streamlit.testing.v1 import AppTest
 
 from feasibility.common.paths import ROOT
-from feasibility.store import accounts, audit, extracts, passwords, trials, versions, withdrawals
+from feasibility.store import accounts, audit, closing, extracts, passwords, trials, versions, withdrawals
 from feasibility.store.people import OWNER, Grant
 from feasibility.study_file import parse_study
 from feasibility.trial.extract import Extract
@@ -120,6 +120,12 @@ def test_a_manager_who_was_overtaken_must_look_again(store):
     assert "<td>4</td><td>5</td>" in read(app)
     assert len(extracts.listed(store, OWNER, TRIAL)) == 2
     assert audit.read(store, OWNER)[0].detail.startswith("Extract 2")
+
+
+def test_a_manager_is_told_that_a_closed_trial_takes_no_upload(store):
+    closing.set_closed(store, OWNER, TRIAL, True, "The last visit is done")
+    assert "closed out, so nothing more can be published" in read(signed_in("manager"), "data/upload")
+    assert "does not include this page" in read(signed_in("viewer"), "data/upload")
 
 
 def test_a_click_counts_only_for_the_preview_that_it_was_made_on(store):
