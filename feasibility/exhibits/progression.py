@@ -47,8 +47,7 @@ def open_queries(view: View) -> dict[str, str]:
 def counted(view: View, measure: Definition) -> str:
     """Exactly what a criterion counts, and when."""
     said = [sentence(measure, view.trial.whole_study)]
-    if measure.judged_on != "estimate":
-        said.append(f"It is judged on the {measure.judged_on.split('_')[0]} end of its 95% interval.")
+    said += zones.judged_on(measure)
     if measure.by and not measure.red_by:
         said.append(f"It is judged as it stands on {words.day(measure.by)}.")
     return " ".join(said)

@@ -197,3 +197,9 @@ def axis_ends(measure: Definition, stats: Stats, *also: float) -> tuple[float, f
     low = scale.lowest if scale.lowest is not None else 0 if min(values) > 0 else min(values) - margin
     # A limit at the very foot of the scale, such as no events at all, needs room for its zone to be seen.
     return (low - margin / 2 if low in edges else low), max(max(edges, default=0) + margin, max(values) * 1.05)
+
+
+def judged_on(criterion: Definition) -> list[str]:
+    """A sentence, unless its limits apply to the estimate."""
+    end = criterion.judged_on.partition("_")[0]
+    return [] if end == "estimate" else [f"It is judged on the {end} end of its 95% interval."]

@@ -283,6 +283,12 @@ def test_a_rate_or_a_mean_that_is_judged_on_its_interval_has_exact_chances():
     assert not suggestions.criteria_with_both_limits(pilot) and not wording.on_the_limit(pilot)
 
 
+def test_the_page_and_the_protocol_say_which_end_of_the_interval_is_judged():
+    pilot = designed(it=f'{RETENTION}, green = ">= 60", judged_on = "lower_95"')
+    said = "It is judged on the lower end of its 95% interval."
+    assert said in wording.in_a_line(pilot.covered["it"]) and said in tables.criteria(pilot).rows[0][1]
+
+
 def test_a_plan_that_an_amendment_first_dates_starts_from_nobody(tmp_path, capsys):
     study = text("target = 60, months = 12", it='measure = "number", target = "plan", by = 2025-06-30, green = ">= 90"')
     study += "[[amendments]]\neffective = 2025-04-01\nchanges.recruitment = { start = 2025-01-01, end = 2025-12-31 }"

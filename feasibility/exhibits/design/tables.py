@@ -25,7 +25,7 @@ def criteria(pilot: Pilot) -> Table:
     rows = tuple(
         (
             one.label,
-            sentence(one, pilot.study)
+            " ".join([sentence(one, pilot.study), *zones.judged_on(one)])
             + (f" It is judged on {words.day(one.by)}." if one.by and not one.red_by else ""),
             *(zones.zone_ranges(one, {}).get(zone, words.NONE) for zone in DECISIONS),
             *(getattr(one, key) or words.NONE for key in grounds),

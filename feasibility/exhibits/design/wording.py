@@ -10,6 +10,7 @@ from feasibility.criteria.design.rows import ONE_SITE
 from feasibility.criteria.sampling import interval
 from feasibility.exhibits import words
 from feasibility.exhibits.forecasts.chances import chance
+from feasibility.exhibits.zones import judged_on
 from feasibility.stats import Stats
 from feasibility.stats.thresholds import ALPHA
 from feasibility.study.criteria import GreenCount
@@ -55,7 +56,8 @@ def width(one: CoveredCriterion) -> str:
 
 def in_a_line(one: CoveredCriterion) -> str:
     zones = ", ".join(f"{zone} {chance(one.chances[f'chance_{zone}'])}" for zone in _possible(one))
-    return f"Chances: {zones}. The 95% interval would be about {expected_interval(one)}."
+    said = f"Chances: {zones}. The 95% interval would be about {expected_interval(one)}."
+    return " ".join([said, *judged_on(one.criterion)])
 
 
 def _possible(one: CoveredCriterion) -> list[str]:
