@@ -69,8 +69,7 @@ def measures(folder: Path, yardstick: float) -> Iterator[Measure]:
         time.sleep(READING)
         yield Measure("A new visitor's overview, already computed: the server's part", visit(address, ("",))[0][0], "s")
         with ThreadPoolExecutor(VIEWERS) as pool:
-            rounds = [list(pool.map(lambda _: visit(address, PAGES), range(VIEWERS))) for _ in range(REPEATS)]
-        visits = [pages for each in rounds for pages in each]
+            visits = [one for _ in range(REPEATS) for one in pool.map(lambda _: visit(address, PAGES), range(VIEWERS))]
         waits, answer = [wait for pages in visits for wait, _ in pages], overview.headline(view).paragraphs[0].encode()
         wrong = sum(
             answer not in pages[0][1] or any(view.stamp.encode() not in sent for _, sent in pages) for pages in visits

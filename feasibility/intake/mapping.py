@@ -60,14 +60,14 @@ def mapped_rows(
     ]
     lists = [rows.text for feed, rows in made if feed.table == "participants" and not feed.only_participants]
     participants = {person for text in lists for person in text.get("participant_id", ())}
+    # An exact feed keeps a loosely written identifier, so that it is matched or queried and not passed over.
+    loosely = set(map(unpadded, participants))
 
     def kept(feed: Feed, rows: MappedRows) -> MappedRows:
         if not (feed.only_participants and "participant_id" in rows.text):
             return rows
         people = rows.text["participant_id"]
-        # An exact feed keeps a loosely written identifier, so that it is matched or queried and not passed over.
-        spelt = unpadded if feed.exact else str
-        is_theirs = people.map(spelt).isin(set(map(spelt, participants)))
+        is_theirs = people.map(unpadded).isin(loosely) if feed.exact else people.isin(participants)
         return replace(rows, text=rows.text[is_theirs])
 
     return [(feed, kept(feed, rows)) for feed, rows in made]

@@ -188,7 +188,8 @@ def layout(study: Study) -> dict[str, TableLayout]:
         ),
     )  # fmt: skip
     every = (*tables, *_asked_for(study), *_own_tables(study, tables))
-    return {table.name: _keeping(table, [layout(version) for version in read_for(study)]) for table in every}
+    versions = [layout(version) for version in read_for(study)]
+    return {table.name: _keeping(table, versions) for table in every}
 
 
 def _keeping(table: TableLayout, versions: list[dict[str, TableLayout]]) -> TableLayout:

@@ -51,35 +51,29 @@ def test_a_figure_assumed_for_the_design_is_no_change():
     assert "amended" not in amended("changes.criteria.retention.assumed = 85").results().get("progression", "retention")
 
 
-def test_a_widened_range_changes_neither_the_prespecified_zone_nor_an_earlier_cut():
-    more = """valid = { measure = "valid_outcome", outcome = "pain", visit = "day28", green = ">= 70" }
+def with_range_amended(first, then, scored):
+    """The first `scored` of the ten have a score, of 6 and upwards."""
+    more = f"""valid = {{ measure = "valid_outcome", outcome = "pain", visit = "day28", green = ">= 70" }}
 [outcomes.pain]
 column = "pain"
-range = [0, 10]
+range = {first}
 [[amendments]]
 effective = 2024-03-01
-changes.outcomes.pain.range = [0, 20]
+changes.outcomes.pain.range = {then}
 """
-    # Seven of ten have a score, of 6 to 12. The five up to 10 are within the first range.
-    visits = rows("participant_id  visit  date  pain", *(f"P{n}  day28  2024-02-01  {6 + n}" for n in range(7)))
-    sample = trial_from(PEOPLE, visits=visits, more=more)
+    visits = rows("participant_id  visit  date  pain", *(f"P{n}  day28  2024-02-01  {6 + n}" for n in range(scored)))
+    return trial_from(PEOPLE, visits=visits, more=more)
+
+
+def test_a_widened_range_changes_neither_the_prespecified_zone_nor_an_earlier_cut():
+    sample = with_range_amended([0, 10], [0, 20], scored=7)  # the five up to 10 are within the first range
     assert counts(sample.results("2024-02-29").get("progression", "valid")) == (5, 10)
     stats = sample.results().get("progression", "valid")
     assert (counts(stats), stats["zone"], stats["zone_original"]) == ((7, 10), "green", "red")
 
 
 def test_a_narrowed_range_changes_neither_the_prespecified_zone_nor_an_earlier_cut():
-    more = """valid = { measure = "valid_outcome", outcome = "pain", visit = "day28", green = ">= 70" }
-[outcomes.pain]
-column = "pain"
-range = [0, 12]
-[[amendments]]
-effective = 2024-03-01
-changes.outcomes.pain.range = [0, 10]
-"""
-    # Eight of ten have a score, of 6 to 13. Seven are within the first range, and five within the second.
-    visits = rows("participant_id  visit  date  pain", *(f"P{n}  day28  2024-02-01  {6 + n}" for n in range(8)))
-    sample = trial_from(PEOPLE, visits=visits, more=more)
+    sample = with_range_amended([0, 12], [0, 10], scored=8)  # seven are within the first range, and five the second
     assert counts(sample.results("2024-02-29").get("progression", "valid")) == (7, 10)
     stats = sample.results().get("progression", "valid")
     assert (counts(stats), stats["zone"], stats["zone_original"]) == ((5, 10), "red", "green")
