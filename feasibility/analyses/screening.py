@@ -45,7 +45,8 @@ def results(trial: Trial) -> Iterator[Row]:
     rows = reached(log)
     groups = {ALL: rows["screened"]}
     if trial.has_sites and "site" in log:
-        groups |= {SITE + site: log["site"].to_numpy() == site for site in trial.sites.index}
+        where = trial.sites.index.get_indexer(log["site"])
+        groups |= {SITE + site: where == place for place, site in enumerate(trial.sites.index)}
     decided = rows["declined"] | rows["consented"]
     linked = log["participant_id"].isin(trial.people.index).to_numpy() if "participant_id" in log else None
 

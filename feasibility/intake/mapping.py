@@ -58,6 +58,8 @@ def mapped_rows(
         for feed, sheet in pairs
         if all(map(sheet.find, feed.choosers))
     ]
+    if not any(feed.only_participants for feed, _ in made):
+        return made
     lists = [rows.text for feed, rows in made if feed.table == "participants" and not feed.only_participants]
     participants = {person for text in lists for person in text.get("participant_id", ())}
     # An exact feed keeps a loosely written identifier, so that it is matched or queried and not passed over.
@@ -187,8 +189,10 @@ def map_feed(feed: Feed, sheet: Sheet, table: TableLayout, missing: Collection[s
         counts = cells[heading].map(lambda count: count if absent.find(count) is None else "")
         text = reshaping.one_row_each(text, counts, table.name)
         columns |= {numbered: heading}
+    if feed.values:
+        text = text.assign(**feed.values)
     choosers = tuple(filter(None, map(sheet.find, feed.choosers)))
-    return MappedRows(table.name, sheet, text.assign(**feed.values), columns, partial, choosers, bool(feed.count))
+    return MappedRows(table.name, sheet, text, columns, partial, choosers, bool(feed.count))
 
 
 def _among(sheet: Sheet, column: str, wanted: Sequence[str]) -> pd.Series:

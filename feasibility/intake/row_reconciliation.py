@@ -78,9 +78,11 @@ def sheets_of_one_arm(tables: Tables, arms: Sequence[str]) -> set[Sheet]:
             continue
         is_split_list_of_people = table.layout.name == "participants" and is_in_parts(table)
         for piece in table.pieces:
-            arms_held = {arm_of[person] for person in piece.text.get("participant_id", ()) if person in arm_of}
             is_named_for_an_arm = any(names(piece.sheet, arm) for arm in arms)
-            if len(arms_held) < 2 and (is_named_for_an_arm or (arms_held and is_split_list_of_people)):
+            if not (is_named_for_an_arm or is_split_list_of_people):
+                continue
+            arms_held = {arm_of[person] for person in piece.text.get("participant_id", ()) if person in arm_of}
+            if len(arms_held) < 2 and (is_named_for_an_arm or arms_held):
                 found.add(piece.sheet)
     return found
 

@@ -164,7 +164,8 @@ def sheet_below_header(found: Header | None, file: str, name: str, rows: Sequenc
     body = _in_header_order(header, [rows[line - 1] for line in lines])
     overlong = [line for line, row in zip(lines, body, strict=True) if len(row) > width and any(map(tidy, row[width:]))]
     even = [row if len(row) == width else [*row, *[""] * width][:width] for row in body]
-    codes, distinct = pd.factorize(np.fromiter(chain.from_iterable(even), object, len(lines) * width))
+    written = np.fromiter(chain.from_iterable(even), object, len(lines) * width)
+    codes, distinct = pd.factorize(written, size_hint=len(lines))
     codes = np.asfortranarray(codes.reshape(len(lines), width))  # so that each column lies together
     texts = np.array([tidy(text) for text in distinct], dtype=object)
     grid, filled = texts[codes], (texts != "")[codes]
@@ -197,7 +198,7 @@ def _beside(names: list[str], header: list[str], filled: np.ndarray) -> list[str
 def _in_header_order(header: list[str], body: list[Sequence[str]]) -> list[Sequence[str]]:
     """Where one site's table is pasted under another's, its header may have the columns in another order."""
     names = set(header)
-    if len(names) < len(header):
+    if len(names) < len(header) or names.isdisjoint(row[0] for row in body):
         return body
     order = own = list(range(len(header)))
     ordered = []

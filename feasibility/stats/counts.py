@@ -1,5 +1,7 @@
 """Exact intervals for proportions and rates, and the difference between two proportions."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import special
 
@@ -11,9 +13,14 @@ def proportion(n: int | np.integer, of: int | np.integer) -> Stats:
     n, of = int(n), int(of)
     if not of:
         return {"n": n, "of": of}
-    lower = float(special.betaincinv(n, of - n + 1, 0.025)) if n else 0.0
-    upper = float(special.betaincinv(n + 1, of - n, 0.975)) if n < of else 1.0
+    lower, upper = _exact_limits(n, of)
     return {"n": n, "of": of, "estimate": n / of, "lower_95": lower, "upper_95": upper}
+
+
+@lru_cache(maxsize=4096)  # a pilot's figures share a few small counts
+def _exact_limits(n: int, of: int) -> tuple[float, float]:
+    lower = float(special.betaincinv(n, of - n + 1, 0.025)) if n else 0.0
+    return lower, float(special.betaincinv(n + 1, of - n, 0.975)) if n < of else 1.0
 
 
 def proportion_of(met: np.ndarray, among: np.ndarray) -> Stats:

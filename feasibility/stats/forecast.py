@@ -94,7 +94,8 @@ class Fit:
             expected[own] *= rates[own] @ pace.weighted_days(opening, ages).T
         clock = np.r_[0, will_be_open @ rates.mean(axis=0)].cumsum()
         running = np.zeros((len(edges), DRAWS))
-        running[1:] = expected.cumsum(axis=1).T
+        for period, recruits in enumerate(expected.T):  # NumPy's cumsum is slow along so short an axis
+            running[period + 1] = running[period] + recruits
         return Prediction(edges, running, clock)
 
 

@@ -11,7 +11,7 @@ from feasibility.stats.design_matrix import design_matrix
 
 def mean_differences(y: np.ndarray, group: np.ndarray, factors: Sequence[np.ndarray] = ()) -> dict[int, Stats]:
     """Each group minus group 0, from one model. A difference that cannot be estimated is left out."""
-    from statsmodels.regression.linear_model import OLS
+    from statsmodels.regression.linear_model import WLS
 
     if not len(y):
         return {}
@@ -19,9 +19,11 @@ def mean_differences(y: np.ndarray, group: np.ndarray, factors: Sequence[np.ndar
     df = len(y) - model.matrix.shape[1]
     if df < 1 or not model.columns:
         return {}
-    fit = OLS(y, model.matrix, hasconst=True).fit()
-    varies = fit.ssr > 1e-20 * max(float(y @ y), 1)  # a perfect fit leaves only rounding error, and gets no interval
-    errors = np.sqrt(np.diag(fit.normalized_cov_params) * fit.ssr / df)
+    means = np.bincount(model.cell, y) / model.size
+    fit = WLS(means, model.matrix, model.size, hasconst=True).fit()
+    residual = np.sum((y - fit.fittedvalues[model.cell]) ** 2)
+    varies = residual > 1e-20 * max(float(y @ y), 1)  # a perfect fit leaves only rounding error, and gets no interval
+    errors = np.sqrt(np.diag(fit.normalized_cov_params) * residual / df)
 
     def difference(column: int) -> Stats:
         estimate, error = float(fit.params[column]), errors[column]

@@ -31,8 +31,9 @@ class Logistic:
         treated = reference.copy()
         treated[:, self.design.columns[group]] = 1
         p, q = special.expit(treated @ self.coefficients), special.expit(reference @ self.coefficients)
-        slope = (p * (1 - p) @ treated - q * (1 - q) @ reference) / len(p)
-        estimate, half = float(np.mean(p - q)), SIDES * np.sqrt(slope @ self.covariance @ slope)
+        share = self.design.size / self.design.size.sum()
+        slope = share * p * (1 - p) @ treated - share * q * (1 - q) @ reference
+        estimate, half = float(share @ (p - q)), SIDES * np.sqrt(slope @ self.covariance @ slope)
         limits = intervals(PILOT_LEVELS, lambda level: np.clip(estimate + special.ndtri(level) * half, -1, 1))
         return {"estimate": estimate, **limits, **self._method}
 
@@ -45,10 +46,7 @@ def logistic(y: np.ndarray, group: np.ndarray, factors: Sequence[np.ndarray] = (
     """None where no group can be compared with group 0, or the fit does not converge."""
     if not len(y) or not (model := design_matrix(group, factors)).columns:
         return None
-    # People alike in every term are fitted as one binomial cell, which is exact and much quicker.
-    _, first, cell = np.unique(np.column_stack([group, *factors]), axis=0, return_index=True, return_inverse=True)
-    x = model.matrix[first]
-    events, size = np.bincount(cell.ravel(), y), np.bincount(cell.ravel())
+    x, events, size = model.matrix, np.bincount(model.cell, y), model.size
     firth = _separated(x, events, size)
     coefficients = _firth(x, events, size) if firth else _maximum_likelihood(x, events, size)
     if coefficients is None:

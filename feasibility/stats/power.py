@@ -40,7 +40,7 @@ def smallest_size(power_at: Callable[[int], float], wanted: float) -> int:
     enough = 2
     while power_at(enough) < wanted:
         enough *= 2
-    return bisect_left(range(enough), wanted, lo=2, key=power_at)
+    return bisect_left(range(enough), wanted, lo=enough // 2 + 1, key=power_at)
 
 
 def adjusted_sd(sd: float, r: float) -> float:

@@ -25,9 +25,13 @@ def standard_deviation(x: np.ndarray) -> Stats:
 
 def bootstrap_sd(x: np.ndarray) -> Stats:
     """Percentile limits. Sorting first makes them depend on the values alone, not on their order."""
-    ordered, random = np.sort(x), np.random.default_rng(1)
-    batches = (ordered[random.integers(len(x), size=(_BATCH, len(x)))] for _ in range(RESAMPLES // _BATCH))
-    sds = np.concatenate([batch.std(axis=1, ddof=1) for batch in batches])
+    ordered, random = np.sort(x).astype(float), np.random.default_rng(1)
+    squares = []
+    for _ in range(RESAMPLES // _BATCH):
+        batch = ordered.take(random.integers(len(x), size=(_BATCH, len(x))))
+        batch -= batch.mean(axis=1, keepdims=True)
+        squares.append(np.vecdot(batch, batch))
+    sds = np.sqrt(np.concatenate(squares) / (len(x) - 1))
     return intervals(PLANNING_LEVELS, lambda q: np.quantile(sds, [1 - q, q]))
 
 

@@ -25,8 +25,10 @@ def summary(values: np.ndarray, *, interval: bool = True, levels: Iterable[int] 
         return {"n": 0}
     mean = float(x.mean())
     found: Stats = {"n": n, "mean": mean}
+    deviations = x - mean
+    squares = np.square(deviations)
     if n > 1:
-        found["sd"] = float(x.std(ddof=1)) if x[0] < x[-1] else 0.0
+        found["sd"] = math.sqrt(squares.sum() / (n - 1)) if x[0] < x[-1] else 0.0
     found |= {"median": _quantile(x, 2), "q1": _quantile(x, 1), "q3": _quantile(x, 3)}
     found |= {"min": float(x[0]), "max": float(x[-1])}
     if n > 1 and interval:
@@ -34,7 +36,7 @@ def summary(values: np.ndarray, *, interval: bool = True, levels: Iterable[int] 
         found |= intervals(levels, lambda q: mean + SIDES * special.stdtrit(n - 1, q) * error)
     if n > 2 and found["sd"]:
         # The moment coefficient, with no correction for size: it only chooses between the mean and the median.
-        found["skewness"] = float(np.mean(np.square(x - mean) * (x - mean)) / x.var() ** 1.5)
+        found["skewness"] = float((squares * deviations).sum() / n / (squares.sum() / n) ** 1.5)
     return found
 
 

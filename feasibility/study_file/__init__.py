@@ -5,7 +5,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import tomlkit
 from pydantic import ValidationError
 
 from feasibility.common.errors import InputError
@@ -146,6 +145,8 @@ def plain_keys(study: Study) -> dict[str, Any]:
 
 
 def study_text(study: Study) -> str:
+    import tomlkit
+
     return tomlkit.dumps(_text_keys(study_keys(study)))
 
 

@@ -159,16 +159,22 @@ class Records(ABC):
         rows = self.tables.get(table)
         if rows is None:
             return pd.Series(pd.NaT, self.people.index, "datetime64[ns]")
-        return rows[rows[column].isin(values)].groupby("participant_id")["date"].min().reindex(self.people.index)
+        return self._earliest(rows, rows[column].isin(values).to_numpy())
 
     def first_event(self, name: str) -> pd.Series:
         """For each person, the date of the first such event on or after its day 0."""
         start, rows = self.day_zero(self.study.events[name].counted_from), self.tables.get("events")
         if rows is None:
             return pd.Series(pd.NaT, start.index, "datetime64[ns]")
-        own = rows[rows["event"] == name]
-        own = own[own["date"].to_numpy() >= start.reindex(own["participant_id"]).to_numpy()]
-        return own.groupby("participant_id")["date"].min().reindex(start.index)
+        has_begun = rows["date"].to_numpy() >= start.reindex(rows["participant_id"]).to_numpy()
+        return self._earliest(rows, has_begun & (rows["event"].to_numpy() == name))
+
+    def _earliest(self, rows: pd.DataFrame, chosen: np.ndarray) -> pd.Series:
+        """For each person, the first date among the chosen rows."""
+        who = self.people.index.get_indexer(rows["participant_id"].to_numpy()[chosen])
+        first = np.full(len(self.people), np.datetime64("NaT", "ns"))
+        np.fmin.at(first, who[who >= 0], rows["date"].to_numpy()[chosen][who >= 0])
+        return pd.Series(first, self.people.index, name="date")
 
     @cached_property
     def diary(self) -> pd.DataFrame | None:

@@ -109,9 +109,11 @@ def flag_lookalikes(participants: Table) -> None:
 
 
 def _check_table(table: Table, known: set[str], home: str) -> None:
+    strangers = set(table.values["participant_id"].dropna().tolist()) - known
+    if not strangers:
+        return
     # A column with gaps comes out of some programs as decimals.
-    whole = {p: p[:-2] for p in table.values["participant_id"].dropna().unique() if p not in known and p[-2:] == ".0"}
-    if whole := {written: person for written, person in whole.items() if person in known}:
+    if whole := {written: written[:-2] for written in strangers if written[-2:] == ".0" and written[:-2] in known}:
         _rename(table, whole)
     _respell(table, known)
     people = table.values["participant_id"]

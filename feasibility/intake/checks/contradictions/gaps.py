@@ -151,7 +151,7 @@ def _check_each_site_has_rows(
     table: Table, people: pd.DataFrame, participants: Table, study: Study, latest: pd.Timestamp
 ) -> None:
     counted = table.values["participant_id"]
-    sites_without = set(people["site"].dropna()) - set(people["site"][people.index.isin(counted)])
+    sites_without = set(people["site"].dropna().unique()) - set(people["site"][people.index.isin(counted)].unique())
     if not sites_without:
         return
     followed = (latest - _ENTRY_LAG - people["randomisation_date"]) / _DAY

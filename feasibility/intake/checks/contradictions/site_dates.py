@@ -39,7 +39,7 @@ def last_entry(tables: Tables) -> pd.Timestamp:
         for field in ("date", "randomisation_date")
         if field in table and name != "assessments"
     ]
-    return pd.concat(columns, ignore_index=True).dropna().sort_values().tail(_SLIPS + 1).min()
+    return pd.concat(columns, ignore_index=True).dropna().nlargest(_SLIPS + 1).min()
 
 
 def days_recruiting(tables: Tables, study: Study, latest: pd.Timestamp) -> tuple[pd.Series, pd.Series]:
