@@ -91,7 +91,7 @@ def attendance(trial: Trial) -> Attendance | None:
     day = every_day[:, : plan.session_count]
     first, last = np.array(plan.spans).T
     planned = therapy.planned.to_numpy()[:, None] > np.arange(plan.session_count)
-    due = np.column_stack([trial.is_past(start + days(end)) for end in plan.due_days]) & planned
+    due = trial.is_past(start.to_numpy()[:, None] + np.array(plan.due_days) * days(1)) & planned
     undated = np.zeros(every_day.shape, bool)
     undated[who, numbers.searchsorted(sessions["session"])] = is_undated(sessions)
     on_time = (day >= first) & (day <= last) & ~undated[:, : plan.session_count]

@@ -34,7 +34,7 @@ def compare(old: pd.DataFrame, new: pd.DataFrame, plan: TableLayout) -> tuple[li
     old, new = old[columns].reset_index(drop=True), new[columns].reset_index(drop=True)
     is_keyed = bool(plan.unique) and set(plan.unique) <= set(columns)
     pairs = _pairs(old, new, list(plan.unique) if is_keyed else columns)
-    if not is_keyed:
+    if not is_keyed and len(pairs) < min(len(old), len(new)):
         pairs |= dict(_alike(old.drop(index=list(pairs)), new.drop(index=list(pairs.values()))))
     named_by = [name for name in (plan.unique if is_keyed else ("date",)) if name in columns]
     people = old["participant_id"].fillna("").tolist() if "participant_id" in old else [""] * len(old)
@@ -48,6 +48,8 @@ def compare(old: pd.DataFrame, new: pd.DataFrame, plan: TableLayout) -> tuple[li
     for column in columns:
         before, after = old[column].array[earlier], new[column].array[later]
         differs = _differs(before, after)
+        if not differs.any():
+            continue
         changed = zip(earlier[differs].tolist(), before[differs].tolist(), after[differs].tolist(), strict=True)
         edits += (edit(row, column, was, None if pd.isna(now) else now) for row, was, now in changed)
     return edits, len(new) - len(pairs)

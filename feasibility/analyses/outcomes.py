@@ -51,7 +51,7 @@ def results(trial: Trial) -> Iterator[Row]:
             yield Row(analysis, name, visit, group, found | whiskers(values[inside], found))
         scores, outcome, valid = trial.scores(name), trial.study.outcomes[name], ~np.isnan(values)
         if analysis == "change":
-            completers = np.where(scores.notna().all(axis=1), values, np.nan)
+            completers = np.where(np.isnan(scores.to_numpy()).any(axis=1), np.nan, values)
             yield from summaries(trial, ("change_completers", name, visit), completers, levels=levels)
             continue
         for place, label in enumerate(outcome.level_labels, 0 if outcome.scale == "yes_no" else 1):

@@ -23,7 +23,7 @@ _NUMBERED = re.compile(r"\b(?:(?:tele)?phone|tel|mobile|landline|fax|contact n\w
 _EMAIL = r"(?<![\w.+-])[\w.+-]{1,64}@[\w-]+\.[\w.-]*\w"
 _PHONE = r"(?<![\w.])(?:\+\d\d(?:[ ()-]{0,2}\d){8,11}|\(?0[1-37](?:[ )-]{0,2}\d){9}|\(\d{3}\) ?\d{3}-\d{4})(?!\w)"
 _POSTCODE = r"[A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}"
-_NHS_NUMBER = r"\b\d{3}[ -]?\d{3}[ -]?\d{4}\b"
+_NHS_NUMBER = re.compile(r"\b\d{3}[ -]?\d{3}[ -]?\d{4}\b")
 _CONTACT = re.compile(f"{_EMAIL}|{_PHONE}|{_POSTCODE}")
 _BIRTH = re.compile(r"birth|\bborn\b|\bdob\b|d o b|brth")
 _ROWS = 5000
@@ -62,12 +62,11 @@ def _identifies(sheet: Sheet, column: str, texts: list[str], expected: bool, rea
     contacts = sum(bool(_CONTACT.fullmatch(text)) for text in values if len(text) < 100)
     is_key = expected or column == sheet.cells.columns[0]
     is_named_as_key = is_key or bool(re.search(r"\b(?:id|study|trial)\b", titles[0]))
-    is_study_number = (is_key and all(map(str.isdecimal, values))) or (
-        is_named_as_key and _are_numbered_in_turn(values)
-    )
-    if (contacts > len(values) / 2 and not is_study_number) or (
-        len(values) > 1 and sum(map(_is_nhs_number, values)) > 0.8 * len(values)
-    ):
+    if contacts > len(values) / 2:
+        is_plain_number = is_key and all(map(str.isdecimal, values))
+        if not (is_plain_number or (is_named_as_key and _are_numbered_in_turn(values))):
+            return True
+    if len(values) > 1 and sum(map(_is_nhs_number, values)) > 0.8 * len(values):
         return True
     if expected or (values and all(text.lower() in YES_NO for text in values)):
         return False
@@ -89,11 +88,11 @@ def _are_numbered_in_turn(values: list[str]) -> bool:
 
 def _is_nhs_number(text: str) -> bool:
     """Ten digits, the last being the modulus 11 check digit."""
-    digits = re.findall(r"\d", text) if re.fullmatch(_NHS_NUMBER, text) else []
+    digits = re.findall(r"\d", text) if _NHS_NUMBER.fullmatch(text) else []
     return bool(digits) and sum(int(digit) * (10 - place) for place, digit in enumerate(digits)) % 11 == 0
 
 
 def redacted(text: str) -> str:
     """Free text without the email addresses, telephone numbers and NHS numbers typed into it."""
     text = re.sub(f"{_EMAIL}|{_PHONE}", "[removed]", text)
-    return re.sub(_NHS_NUMBER, lambda found: "[removed]" if _is_nhs_number(found[0]) else found[0], text)
+    return _NHS_NUMBER.sub(lambda found: "[removed]" if _is_nhs_number(found[0]) else found[0], text)

@@ -117,7 +117,7 @@ def _closing_notes(sheet: Sheet) -> dict[int, str]:
     found: dict[int, str] = {}
     for place in range(len(sheet.cells) - 1, max(0, len(sheet.cells) - _SAMPLE), -1):
         row = sheet.cells.iloc[place]
-        texts = row[row != ""]
+        texts = row[row.to_numpy() != ""]
         if len(texts) != 1 or len(row) < 3:
             break
         above = sheet.cells[texts.index[0]].iloc[: min(place, _SAMPLE)]

@@ -59,9 +59,9 @@ class Table:
 
     def was_blank(self, *fields: str) -> pd.Series:
         """Rows with no value in any, and none set aside either, so that one fault does not raise two queries."""
-        blank = ~np.isin(self.values.index, [index for name, index in self.unsettled if name in fields])
+        blank = ~self.values.index.isin([index for name, index in self.unsettled if name in fields])
         for field in filter(self.__contains__, fields):
-            blank &= pd.isna(self.values[field].array)
+            blank &= self.values[field].array.isna()
         return pd.Series(blank, self.values.index)
 
     def holds(self, field: str, test: Callable[[Any], object]) -> pd.Series:

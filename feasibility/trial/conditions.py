@@ -41,7 +41,7 @@ def one_of(values: Any, wanted: Iterable[bool | float | str]) -> np.ndarray:
             return any(fold(choice) in texts for choice in (value, *value.split(";")))
         return value in wanted
 
-    codes, distinct = pd.factorize(pd.Series(values))
+    codes, distinct = pd.factorize(np.asarray(values, object))
     # A missing value has the code -1, which picks the last answer.
     return np.array([*map(is_wanted, distinct), np.nan], float)[codes]
 

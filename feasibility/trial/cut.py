@@ -187,24 +187,24 @@ def _derived(trial: Trial) -> Trial:
 
 
 def _consented(extract: Extract, study: Study, tables: dict[str, pd.DataFrame], day: pd.Timestamp) -> pd.DataFrame:
-    everyone = extract.tables["participants"].set_index("participant_id")
-    joined = everyone.filter(["consent_date", "randomisation_date"]).min(axis=1).astype("datetime64[ns]")
-    people = everyone[~(joined > day)].copy()
-    randomised = people["randomisation_date"] <= day
-    people["randomisation_date"] = people["randomisation_date"].where(randomised)
-    if study.single_arm:
-        people["arm"] = study.arms[0]
-    if "arm" in people:
-        people["arm"] = people["arm"].where(randomised, None)
-    people["baseline_date"] = people["randomisation_date"]
+    everyone = extract.tables["participants"].set_index("participant_id")  # a copy, so it may be changed
+    entered, last = everyone["randomisation_date"].to_numpy(), day.to_datetime64()
+    joined = np.fmin(entered, everyone["consent_date"].to_numpy()) if "consent_date" in everyone else entered
+    randomised = entered <= last
+    entered = np.where(randomised, entered, np.datetime64("NaT"))
+    everyone["randomisation_date"] = entered
+    if study.single_arm or "arm" in everyone:
+        everyone["arm"] = np.where(randomised, study.arms[0] if study.single_arm else everyone["arm"], None)
+    everyone["baseline_date"] = entered
     if (visits := tables.get("visits")) is not None:
-        seen = visits[visits["visit"] == study.baseline].set_index("participant_id")["date"]
-        people["baseline_date"] = seen.reindex(people.index).fillna(people["randomisation_date"])
+        dates = visits["date"].set_axis(visits["participant_id"])
+        seen = dates[visits["visit"].to_numpy() == study.baseline].reindex(everyone.index).to_numpy()
+        everyone["baseline_date"] = np.where(np.isnat(seen), entered, seen)
     exits = extract.tables.get("exits")  # uncut: withdrawing all data reaches back to every earlier day
-    people["erased"] = exits is not None and people.index.isin(
-        exits.loc[exits["kind"] == "withdrew_all_data", "participant_id"]
+    everyone["erased"] = exits is not None and everyone.index.isin(
+        exits["participant_id"][exits["kind"].to_numpy() == "withdrew_all_data"]
     )
-    return people
+    return _without(everyone, joined > last)
 
 
 def sessions_tell_arms_apart(study: Study, has_sessions: bool) -> bool:

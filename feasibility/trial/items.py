@@ -29,11 +29,12 @@ def _numbers(frame: pd.DataFrame, column: str, limits: tuple[float, float] | Non
 def read_items(instrument: Instrument, name: str, frame: pd.DataFrame) -> pd.DataFrame:
     """One column an item or input. A category is its level's position from 1, and yes or no is 1 or 0."""
     if instrument.inputs:
-        return pd.DataFrame({column: _input(frame, column, given) for column, given in instrument.inputs.items()})
+        return pd.DataFrame(
+            {column: _input(frame, column, given) for column, given in instrument.inputs.items()}, frame.index
+        )
     columns = instrument.item_columns(name)
-    values = np.full((len(frame), len(columns)), np.nan)
-    for place, column in enumerate(columns):
-        values[:, place] = _numbers(frame, column, instrument.item_range(place + 1))
+    given = frame.reindex(columns=columns).to_numpy(float, na_value=np.nan)
+    values = np.column_stack([_within(item, instrument.item_range(number)) for number, item in enumerate(given.T, 1)])
     for gates, skipped in instrument.skip_rules:
         skips = meets_skip_rule(instrument, gates, values)
         for number in skipped:
@@ -46,11 +47,11 @@ def meets_skip_rule(instrument: Instrument, gates: tuple[int, ...], items: np.nd
     return np.all([items[:, number - 1] == instrument.zero(number) for number in gates], axis=0)
 
 
-def _input(frame: pd.DataFrame, column: str, given: Input) -> pd.Series:
+def _input(frame: pd.DataFrame, column: str, given: Input) -> np.ndarray:
     if given.kind == "category" and column in frame:
-        return frame[column].map({level: place for place, level in enumerate(given.levels, 1)}).astype(float)
+        return frame[column].map({level: place for place, level in enumerate(given.levels, 1)}).to_numpy(float)
     values = _numbers(frame, column, given.range)
     for other, factor in given.other_units.items():
         converted = _within((_numbers(frame, other) * factor).round(PLACES), given.range)
         values = np.where(np.isnan(values), converted, values)
-    return pd.Series(values, frame.index)
+    return values

@@ -29,6 +29,13 @@ def days_between(start: pd.Series, end: pd.Series) -> pd.Series:
     return (end - start) / days(1)
 
 
+def earliest(dates: np.ndarray, places: np.ndarray, count: int) -> np.ndarray:
+    """The first date of each of `count` people or sites. `places` says whose each date is, or -1 for nobody's."""
+    first = np.full(count, np.datetime64("NaT", "ns"))
+    np.fmin.at(first, places[places >= 0], dates[places >= 0])
+    return first
+
+
 def remembered(method: _Method) -> _Method:
     """A Trial never changes, so each answer is worked out once. Callers must not alter it."""
 
@@ -172,8 +179,7 @@ class Records(ABC):
     def _earliest(self, rows: pd.DataFrame, chosen: np.ndarray) -> pd.Series:
         """For each person, the first date among the chosen rows."""
         who = self.people.index.get_indexer(rows["participant_id"].to_numpy()[chosen])
-        first = np.full(len(self.people), np.datetime64("NaT", "ns"))
-        np.fmin.at(first, who[who >= 0], rows["date"].to_numpy()[chosen][who >= 0])
+        first = earliest(rows["date"].to_numpy()[chosen], who, len(self.people))
         return pd.Series(first, self.people.index, name="date")
 
     @cached_property
@@ -198,8 +204,9 @@ class Records(ABC):
         if rows is None:
             never = pd.DataFrame({"date": pd.Series(pd.NaT, self.people.index, "datetime64[ns]")})
             return dict.fromkeys(self.study.schedule, never)
-        rows = rows[rows["date"].notna()].set_index("participant_id")
-        return {visit: rows[rows["visit"] == visit].reindex(self.people.index) for visit in self.study.schedule}
+        visits = np.where(rows["date"].notna(), rows["visit"], None)
+        rows = rows.set_index("participant_id")
+        return {visit: rows[visits == visit].reindex(self.people.index) for visit in self.study.schedule}
 
     @cached_property
     def last_seen(self) -> pd.Series:
@@ -227,9 +234,9 @@ class Records(ABC):
         first, last = self.study.window(visit)
         return self.origin(visit) + days(first), self.origin(visit) + days(last)
 
-    def is_past(self, last_day: pd.Series) -> np.ndarray:
+    def is_past(self, last_day: pd.Series | np.ndarray) -> np.ndarray:
         """Whether each person is due: their window's last day has come, or the database is locked."""
-        return (last_day.to_numpy() <= self.cut.to_datetime64()) | self.locked
+        return (np.asarray(last_day) <= self.cut.to_datetime64()) | self.locked
 
     @remembered
     def due(self, visit: str) -> np.ndarray:

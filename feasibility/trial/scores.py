@@ -30,12 +30,13 @@ def score(study: Study, instrument_name: str, frame: pd.DataFrame) -> pd.Series:
         state = read_items(whole, whole_name, frame) @ _DIGITS
         raw = state.map(instrument.utilities())
     elif instrument.score in FORMULAS:
-        raw = FORMULAS[instrument.score](read_items(whole, whole_name, frame))
+        given = read_items(whole, whole_name, frame)
+        raw = pd.Series(FORMULAS[instrument.score](dict(zip(given, given.to_numpy().T, strict=True))), frame.index)
     else:
         raw = _combined(instrument, whole, read_items(whole, whole_name, frame), frame.get("visit"))
     if instrument.convert:
         raw = half_up(raw).map(instrument.convert)
-    return (raw * instrument.multiply).astype(float)
+    return pd.Series(np.asarray(raw, float) * instrument.multiply, frame.index)
 
 
 def answered(study: Study, instrument_name: str, frame: pd.DataFrame) -> pd.DataFrame:
@@ -48,15 +49,15 @@ def answered(study: Study, instrument_name: str, frame: pd.DataFrame) -> pd.Data
 
 def band(bands: Sequence[Band], scores: pd.Series) -> pd.Series:
     """The label of each score's band, or None where there is no score."""
-    places = band_number([each.up_to for each in bands[:-1]], scores)
-    labels = places.map({number: each.label for number, each in enumerate(bands, 1)}).astype(object)
-    return labels.where(labels.notna(), None)
+    places = band_number([each.up_to for each in bands[:-1]], scores).to_numpy(int, na_value=0)
+    return pd.Series(np.array([None, *(each.label for each in bands)], object)[places], scores.index)
 
 
 def band_number(ends: Sequence[float | None], scores: pd.Series) -> pd.Series:
     """Each score's band, counted from 1; a band includes its end."""
-    places = np.searchsorted(np.array(ends, dtype=float), scores.to_numpy(dtype=float).round(PLACES)) + 1.0
-    return pd.Series(places, index=scores.index).where(scores.notna())
+    rounded = scores.to_numpy(dtype=float).round(PLACES)
+    places = np.searchsorted(np.array(ends, dtype=float), rounded) + 1.0
+    return pd.Series(np.where(np.isnan(rounded), np.nan, places), scores.index)
 
 
 def _combined(instrument: Instrument, whole: Instrument, given: pd.DataFrame, visit: pd.Series | None) -> pd.Series:

@@ -10,7 +10,7 @@ from feasibility.study.in_force import versions
 from feasibility.study.protocol import Amendment
 from feasibility.study.study import Study
 from feasibility.trial.extract import Extract
-from feasibility.trial.records import Plan
+from feasibility.trial.records import Plan, earliest
 from feasibility.trial.trial import Trial, days
 
 MONTH = 30.4375  # days
@@ -35,19 +35,15 @@ def site_table(
 ) -> pd.DataFrame:
     """`opened` is missing for a site with no date and no activity yet."""
     given = given_dates(extract, study)
-    activity = [people.filter(["site", "randomisation_date"]).rename(columns={"randomisation_date": "date"})]
-    if screening is not None and len(screening):
-        activity.append(screening.filter(["site", "date"]))
-    seen = pd.concat(activity, ignore_index=True)
-    if "site" in people:
-        sites = given.reindex(site_names(extract, study))
-        first = seen.groupby("site")["date"].min()
-    else:
-        sites = _as_one(given)
-        sites[LISTED] = len(given)
-        first = pd.Series(seen["date"].min(), [UNNAMED], "datetime64[ns]")
+    has_sites = "site" in people
+    sites = given.reindex(site_names(extract, study)) if has_sites else _as_one(given).assign(**{LISTED: len(given)})
+    first = np.full(len(sites), np.datetime64("NaT", "ns"))
+    for rows, column in ((people, "randomisation_date"), (screening, "date")):
+        if rows is not None and column in rows and ("site" in rows or not has_sites):
+            places = sites.index.get_indexer(rows["site"]) if has_sites else np.zeros(len(rows), int)
+            first = np.fmin(first, earliest(rows[column].to_numpy(), places, len(sites)))
     sites[OWN_OPENING] = sites["opened"]
-    sites["opened"] = sites["opened"].fillna(first.reindex(sites.index))
+    sites["opened"] = np.where(sites["opened"].isna(), first, sites["opened"])
     sites[OWN_CLOSING] = sites["closed"]
     ends = recruitment_ends(study.recruitment, people, cut)
     if study.recruitment.closed and study.recruitment.closed <= cut.date():

@@ -57,7 +57,7 @@ class Trial(Records):
             scored = tasks.score(self.study.tasks[outcome.task.of], outcome.task, trials)
             # Someone whose trials fail the task's rules has no score, whatever was entered for them.
             values = values.mask(values.index.isin(scored.index), scored.reindex(values.index))
-        return values if outcome else values.where(values == 1)
+        return values if outcome else values.where(values.to_numpy() == 1)
 
     @remembered
     def items(self, form: str, visit: str) -> pd.DataFrame:

@@ -14,7 +14,7 @@ def resolve(table: Table) -> None:
     if table.layout.name == "screening":
         _qualify_numbers_by_site(table)
     key = list(table.layout.unique)
-    if key and all(name in table for name in key) and table.values[key].notna().any(axis=None):
+    if key and all(name in table for name in key) and any(table.values[name].count() for name in key):
         _merge(table, key)
     elif not table.layout.rows_may_repeat:
         _drop_copies(table)
@@ -22,7 +22,7 @@ def resolve(table: Table) -> None:
 
 def _qualify_numbers_by_site(table: Table) -> None:
     """Sites often number their screening logs from 1."""
-    if "screening_id" in table and "site" in table:
+    if "screening_id" in table and "site" in table and not table.values["screening_id"].is_unique:
         values = table.values.dropna(subset=["screening_id", "site"])
         shared = values[values.groupby("screening_id", sort=False)["site"].transform("nunique") > 1]
         table.values.loc[shared.index, "screening_id"] = shared["site"] + " " + shared["screening_id"]
@@ -39,6 +39,8 @@ def _groups(values: pd.DataFrame, key: list[str]) -> tuple[pd.DataFrame, pd.Seri
 def _drop_copies(table: Table) -> None:
     """With no key, only a row that repeats another in every column of the file is surely a copy."""
     rows, first = _groups(table.values, list(table.values.columns))
+    if rows.empty:
+        return
     again = first[first != first.index]
     whole = pd.Series([_whole_row(table, index) for index in rows.index], rows.index, dtype=object)
     copy = whole.duplicated().reindex(again.index)
@@ -59,6 +61,8 @@ def flag_repeated_harms(tables: Tables) -> None:
     key = ["participant_id", "date", "term"]
     values = harms.values.dropna(subset=key)
     _, first = _groups(values.assign(term=values["term"].map(str).map(fold)), key)
+    if first.empty:
+        return
     is_new = (first != first.index) & ~values.duplicated().reindex(first.index)  # the others are queried already
     remedy = "and both count. If it is a later report of that event, keep one row."
     harms.flag(

@@ -126,7 +126,7 @@ def set_aside_misaligned(table: Table) -> None:
 
 def set_aside_incomplete(table: Table) -> None:
     for name, column in table.layout.columns.items():
-        if not column.required or column.blank_means:
+        if not column.required or column.blank_means or not table.values[name].hasnans:
             continue
         blank, lacking = table.was_blank(name), table.values[name].isna()
         if name == "date":

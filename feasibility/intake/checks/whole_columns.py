@@ -43,7 +43,7 @@ def _flag_far_dates(tables: Tables, study: Study) -> None:
     if study.recruitment.start and first < pd.Timestamp(study.recruitment.start) - _YEAR:
         first = pd.Timestamp(study.recruitment.start) - _YEAR
         where = f"which was due to start recruiting on {day_text(study.recruitment.start)}"
-    for (table, name), dates in dated.items():
+    for (table, name), dates in dated.items() if days.iloc[0] < first or days.iloc[-1] > last else ():
         table.flag(
             (dates < first) | (dates > last),
             name,
@@ -94,8 +94,8 @@ def _flag_scores_from_one(table: Table) -> None:
         if name in table and name in table.text and column.whole and column.range and column.range[0] == 0:
             scales.setdefault((name.rstrip("0123456789"), column.range[1]), []).append(name)
     for (_, highest), names in scales.items():
-        values = table.values[names]
-        if values.count().sum() < 10 or (values == 0).any(axis=None):
+        values = table.values[names].to_numpy(float, na_value=np.nan)
+        if np.count_nonzero(~np.isnan(values)) < 10 or (values == 0).any():
             continue
         if (table.text[names] == f"{highest + 1:g}").sum().sum() >= 2:
             message = (

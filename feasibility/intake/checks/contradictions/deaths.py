@@ -28,6 +28,10 @@ def _first_exit(exits: Table, *kinds: str) -> pd.Series:
     return exits.values[exits.values["kind"].isin(kinds)].groupby("participant_id")["date"].min()
 
 
+def _who_left(exits: Table, *kinds: str) -> pd.Series:
+    return exits.values["participant_id"][exits.values["kind"].isin(kinds)]
+
+
 def _exit_given_as_reason(visits: Table) -> pd.Series:
     """The kind of exit, if any, that is the reason why each visit was missed."""
     reasons = visits.values.get("missed_reason", pd.Series(index=visits.values.index))
@@ -37,7 +41,7 @@ def _exit_given_as_reason(visits: Table) -> pd.Series:
 def _check_leavers_have_exits(visits: Table, exits: Table) -> None:
     """Someone who is lost at one visit may be found by the next, so that reason needs no exit."""
     people, given = visits.values["participant_id"], _exit_given_as_reason(visits)
-    has_died, has_left = (people.isin(_first_exit(exits, *kinds).index) for kinds in (("died",), GONE))
+    has_died, has_left = people.isin(_who_left(exits, "died")), people.isin(_who_left(exits, *GONE))
     unrecorded = ((given == "died") & ~has_died) | (given.isin(("withdrew", "withdrew_all_data")) & ~has_left)
     visits.flag(
         unrecorded & ~people.where(unrecorded).duplicated(),
@@ -76,7 +80,7 @@ def _check_deaths_were_reported(tables: Tables) -> None:
 
 
 def _check_fatal_events(harms: Table, exits: Table) -> None:
-    is_alive = ~harms.values["participant_id"].isin(_first_exit(exits, "died").index)
+    is_alive = ~harms.values["participant_id"].isin(_who_left(exits, "died"))
     for field, fatal in (("outcome", FATAL_OUTCOME), ("severity", "fatal")):
         if field in harms:
             is_fatal = is_alive & (harms.values[field] == fatal)

@@ -32,8 +32,9 @@ def _check_column(table: Table, field: str, contradiction: Contradiction) -> Non
     values = table.values[field]
     if table.layout.columns[field].range is None:
         values = values.mask(looks_coded(values))  # which has a query of its own
+    numbers = values.to_numpy()
     table.flag(
-        _far_above(values.abs()) | _far_below(values),
+        pd.Series(_far_above(abs(numbers)) | _far_below(numbers), values.index),
         field,
         "unusual_value",
         lambda i: (
@@ -44,16 +45,17 @@ def _check_column(table: Table, field: str, contradiction: Contradiction) -> Non
     )
 
 
-def _far_above(sizes: pd.Series) -> pd.Series:
+def _far_above(sizes: np.ndarray) -> np.ndarray:
     """Above a leap within the highest tenth. Skewed amounts climb by smaller steps, and zeros set no scale."""
-    ordered = np.sort(sizes[sizes > 0].to_numpy())
+    ordered = np.sort(sizes[sizes > 0])
     top = ordered[-(len(ordered) // _FEWEST + 1) :]
     leaps = top[1:][top[1:] >= _TIMES * top[:-1]]
     return sizes >= leaps.min(initial=np.inf)
 
 
-def _far_below(values: pd.Series) -> pd.Series:
+def _far_below(values: np.ndarray) -> np.ndarray:
     """Only where the others lie close together, as weights do. Elsewhere a low score is ordinary."""
-    low, high = values.quantile([0.1, 0.9], interpolation="nearest") if values.count() >= _FEWEST else (0, 0)
+    known = values[~np.isnan(values)]
+    low, high = np.quantile(known, [0.1, 0.9], method="nearest") if len(known) >= _FEWEST else (0, 0)
     is_far = (values < low / _TIMES) & (0 < low < high < 2 * low)
-    return is_far & (values < values[~is_far].min() / 3)
+    return is_far & (values < np.nanmin(values[~is_far], initial=np.inf) / 3)
