@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from feasibility.analyses.row import Row, commonest, proportions, texts
 from feasibility.analyses.screening import reached
@@ -27,7 +26,6 @@ def _counts(trial: Trial, key: tuple[str, str, str], met: np.ndarray, *, sites: 
 @computes(
     reads=("screening", "visits", "exits"),
     flow=Countable((*_LOGGED, *_ENROLMENT, *EXIT_KINDS, "left", "data_withdrawn", "analysed"), has_denominator=False),
-    standing=Countable(AT_VISIT, follow_ups),
 )
 def results(trial: Trial) -> Iterator[Row]:
     """Rows:
@@ -37,25 +35,31 @@ def results(trial: Trial) -> Iterator[Row]:
       (randomised, but not in the log). Statistics: `n`.
     - `flow`: Variable: `randomised`, each kind of exit, `left` (withdrew, died or lost), `data_withdrawn`, `analysed`.
       Statistics: `n` people; `randomised` also by site.
-    - `standing`: Variable: `attended`, `data_withdrawn`, `died`, `withdrew`, `lost`, `missed`, `awaited`, `not_open`.
-      Visit: each follow-up. Statistics: share of those randomised.
     """
     everyone = np.ones(len(trial.people), bool)
     yield from _counts(trial, ("flow", "randomised", ""), everyone, sites=True)
     yield from (Row("flow", name, "", ALL, {"n": int(n)}) for name, n in _enrolment(trial).items())
     if (exits := trial.tables.get("exits")) is not None:
-        for kind in EXIT_KINDS:
-            left = trial.people.index.isin(exits.loc[exits["kind"] == kind, "participant_id"])
-            yield from _counts(trial, ("flow", kind, ""), left)
-        gone = trial.people.index.isin(exits.loc[exits["kind"].isin(GONE), "participant_id"])
-        yield from _counts(trial, ("flow", "left", ""), gone)
+        who, kinds = exits["participant_id"].to_numpy(), exits["kind"].to_numpy()
+        left = {kind: trial.people.index.isin(who[kinds == kind]) for kind in EXIT_KINDS}
+        left["left"] = np.any([left[kind] for kind in GONE], axis=0)
+        for name, met in left.items():
+            yield from _counts(trial, ("flow", name, ""), met)
     yield from _counts(trial, ("flow", "data_withdrawn", ""), ~trial.kept)
     yield from _counts(trial, ("flow", "analysed", ""), _analysed(trial))
-    if "visits" in trial.tables:
-        for visit in trial.study.follow_ups:
-            disposition = visit_disposition(trial, visit)
-            for name in AT_VISIT:
-                yield from proportions(trial, ("standing", name, visit), disposition == name, everyone)
+
+
+@computes(reads=("screening", "visits", "exits"), standing=Countable(AT_VISIT, follow_ups))
+def standing(trial: Trial) -> Iterator[Row]:
+    """Rows:
+    - `standing`: Variable: `attended`, `data_withdrawn`, `died`, `withdrew`, `lost`, `missed`, `awaited`, `not_open`.
+      Visit: each follow-up. Statistics: share of those randomised.
+    """
+    everyone = np.ones(len(trial.people), bool)
+    for visit in trial.study.follow_ups if "visits" in trial.tables else ():
+        disposition = visit_disposition(trial, visit)
+        for name in AT_VISIT:
+            yield from proportions(trial, ("standing", name, visit), disposition == name, everyone)
 
 
 def _enrolment(trial: Trial) -> dict[str, int]:
@@ -110,7 +114,7 @@ def exits(trial: Trial) -> Iterator[Row]:
         first = rows[rows["kind"] == kind].sort_values("date").drop_duplicates("participant_id")
         first = first.assign(reason=texts(first, "reason")).set_index("participant_id")
         left, own = trial.people.index.isin(first.index), first.reindex(trial.people.index)
-        reasons, stage = own["reason"].to_numpy(), _stage(trial, own["date"])
+        reasons, stage = own["reason"].to_numpy(), _stage(trial, own["date"].to_numpy())
         for reason in commonest(reasons[left]):
             yield from _counts(trial, ("exit_reason", f"{kind}={reason}", ""), reasons == reason)
         early = first.loc[~first.index.isin(trial.people.index), "reason"]
@@ -124,11 +128,12 @@ def exits(trial: Trial) -> Iterator[Row]:
                 yield from _counts(trial, ("exit_reason", f"{kind}={reason}", name), then & (reasons == reason))
 
 
-def _stage(trial: Trial, left_on: pd.Series) -> np.ndarray:
+def _stage(trial: Trial, left_on: np.ndarray) -> np.ndarray:
     """The first follow-up that was still to come: not attended by then, and with its window not closed."""
     stage = np.full(len(left_on), AFTER_LAST_VISIT, object)
     for visit in reversed(trial.study.follow_ups):
-        stage[((left_on <= trial.window(visit)[1]) & ~(trial.at(visit)["date"] <= left_on)).to_numpy()] = visit
+        closes, seen = trial.window(visit)[1].to_numpy(), trial.at(visit)["date"].to_numpy()
+        stage[(left_on <= closes) & ~(seen <= left_on)] = visit
     return stage
 
 

@@ -75,7 +75,8 @@ def rate_between(trial: Trial, first: pd.Timestamp | None, last: pd.Timestamp) -
 
 
 def _planned_by(plan: pd.Series, day: pd.Timestamp) -> float:
-    return float(plan.asof(day)) if day >= plan.index[0] else 0.0
+    days_so_far = plan.index.to_numpy().searchsorted(day.to_datetime64(), "right")
+    return float(plan.to_numpy()[days_so_far - 1]) if days_so_far else 0.0
 
 
 def _against(trial: Trial, goal: int | None, plan: pd.Series | None) -> Stats:

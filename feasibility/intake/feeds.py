@@ -127,8 +127,10 @@ def plain_columns(sheet: Sheet, table: TableLayout) -> dict[str, str]:
 
 
 def _redcap_columns(sheet: Sheet, table: TableLayout) -> dict[str, str]:
+    if sheet.system != "REDCap":
+        return {}
     columns = {name: found for name in table.columns if (found := sheet.find(field_name(table.name, name)))}
-    if sheet.system != "REDCap" or len(columns) < 2:
+    if len(columns) < 2:
         return {}
     columns |= {name: str(sheet.cells.columns[0]) for name in FROM_RECORD if name in table.columns}
     for name, fallback in (("site", redcap.SITE), ("visit", redcap.EVENT)):
@@ -140,7 +142,6 @@ def _redcap_columns(sheet: Sheet, table: TableLayout) -> dict[str, str]:
 
 def _likeness(sheet: Sheet, table: TableLayout, tables: Layout) -> int:
     """0 where the sheet is not this table; otherwise the higher, the surer."""
-    complete = _has_required(sheet, table)
     # "Site 2" may be that site's part of any table, and is not the table of sites if it lists people.
     lists_people = sheet.find_any(("participant_id", "participant", "screening_id", "screening number"))
     candidates = {name: other for name, other in tables.items() if not (lists_people and name == "sites")}
@@ -148,8 +149,8 @@ def _likeness(sheet: Sheet, table: TableLayout, tables: Layout) -> int:
         return 0
     if named := _named_tables(sheet_name(sheet), candidates) or _named_tables(_names(sheet)[1], candidates):
         if table.name in named and key(sheet_name(sheet)) in _table_names(table):
-            return 5 if complete else 3 if plain_columns(sheet, table) else 1
-        if table.name in named and complete:
+            return 5 if _has_required(sheet, table) else 3 if plain_columns(sheet, table) else 1
+        if table.name in named and _has_required(sheet, table):
             return 4
         if any(_has_required(sheet, tables[name]) for name in named):
             return 0
@@ -158,7 +159,7 @@ def _likeness(sheet: Sheet, table: TableLayout, tables: Layout) -> int:
     # With no telling name, it may be a stray sheet. Only a date of randomisation, or a perfect fit, says otherwise.
     columns = plain_columns(sheet, table)
     fits = len(columns) == len(sheet.cells.columns) and len(columns.keys() - {"participant_id", "date", "site"}) > 1
-    return 2 if complete and not sheet.system and (fits or table.name == "participants") else 0
+    return 2 if not sheet.system and (fits or table.name == "participants") and _has_required(sheet, table) else 0
 
 
 def _has_required(sheet: Sheet, table: TableLayout) -> bool:

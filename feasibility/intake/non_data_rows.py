@@ -97,9 +97,12 @@ def _summaries(sheet: Sheet, summed: Collection[int]) -> dict[int, str]:
     starts = grid[np.arange(len(grid)), filled.argmax(axis=1)]
     worded = map_distinct(starts, lambda text: len(text) < 80 and (_TOTAL.fullmatch(text) or _SUMMARY.fullmatch(text)))
     by_formula = sheet.cells.index.isin(summed)
+    doubtful = np.flatnonzero(worded.astype(bool) | by_formula)
+    if not len(doubtful):
+        return {}
     usually_filled, times = filled.mean(axis=0) > 0.5, Counter(starts)
     found = {}
-    for place in np.flatnonzero(worded.astype(bool) | by_formula):
+    for place in doubtful:
         label, *rest = grid[place][filled[place]]
         if times[label] > max(2, len(grid) / 3) or (len(label) == 1 and label.isalpha() and times[label] > 1):
             continue  # so common a word is a value

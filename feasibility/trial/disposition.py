@@ -33,7 +33,7 @@ def screening_stage(log: pd.DataFrame) -> np.ndarray:
 def visit_disposition(trial: Trial, visit: str) -> np.ndarray:
     """One of `AT_VISIT` for each person. An exit explains a visit only if it came before the window closed."""
     opens, closes = trial.window(visit)
-    left = {kind: (trial.first_date("exits", "kind", kind) <= closes).to_numpy() for kind in GONE}
+    left = {kind: trial.first_date("exits", "kind", kind).to_numpy() <= closes.to_numpy() for kind in GONE}
     dispositions = [
         trial.attended(visit),
         ~trial.kept,

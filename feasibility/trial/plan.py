@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from feasibility.study.design import Recruitment
@@ -95,10 +96,10 @@ def _daily(spans: Sequence[Span]) -> pd.DataFrame | None:
     if not spans:
         return None
     calendar = pd.date_range(min(span[1] for span in spans), max(span[2] for span in spans))
-    daily = {span[0]: pd.Series(0.0, calendar) for span in spans}
+    daily = {span[0]: np.zeros(len(calendar)) for span in spans}
     for site, first, last, count in spans:
-        daily[site][first:last] += count / ((last - first).days + 1)
-    return pd.DataFrame(daily)
+        daily[site][calendar.slice_indexer(first, last)] += count / ((last - first).days + 1)
+    return pd.DataFrame(daily, calendar)
 
 
 def _revised(so_far: pd.DataFrame | None, earlier: Plan, plan: Plan, site: str | None) -> pd.DataFrame | None:

@@ -50,8 +50,8 @@ def site_table(
         sites["closed"] = sites["closed"].fillna(ends).clip(upper=ends)
     elif ends is not None and ends.date() == study.recruitment.end:  # an end that is overrun closes no site
         sites["closed"] = sites["closed"].fillna(ends)
-    own = extract.tables["sites"].set_index("site") if "sites" in extract.tables else pd.DataFrame()
-    return sites.join(own.drop(columns=[*sites, "arm"], errors="ignore"))
+    own = [name for name in extract.tables.get("sites", ()) if name not in (*sites, "site", "arm")]
+    return sites.join(extract.tables["sites"].set_index("site")[own]) if own else sites
 
 
 def recruitment_ends(recruitment: Recruitment, people: pd.DataFrame, cut: pd.Timestamp) -> pd.Timestamp | None:
@@ -123,7 +123,7 @@ def given_dates(extract: Extract, study: Study) -> pd.DataFrame:
         given = {name: getattr(site, column) for name, site in study.sites.items()}
         if column in table:
             given |= {name: value for name, value in zip(table["site"], table[column], strict=True) if pd.notna(value)}
-        columns[column] = pd.array([given.get(name) for name in names], kind)
+        columns[column] = np.array([given.get(name) for name in names], kind)
     return pd.DataFrame(columns, names)
 
 
