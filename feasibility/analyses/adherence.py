@@ -191,7 +191,7 @@ def details(trial: Trial) -> Iterator[Row]:
         yield from _timing(seen)
         marks = np.where(seen.attended, "1", np.where(seen.due, "0", "."))
         marks, among = np.where(seen.planned | seen.attended, marks, " "), seen.offered & _counted(trial)
-        patterns = np.array(["".join(own).rstrip().replace(" ", "0") for own in marks], object)
+        patterns = np.array(["".join(own).rstrip().replace(" ", "0") for own in marks.tolist()], object)
         for pattern, _ in sorted(Counter(patterns[among]).items(), key=lambda item: (item[1], item[0]))[::-1]:
             stats = proportion_in(trial, patterns == pattern, among)
             yield Row("session_pattern", f"sessions={pattern}", "", ALL, stats)

@@ -59,7 +59,7 @@ def _numbers(trial: Trial, name: str, values: pd.Series) -> Iterator[Row]:
 def _levels(trial: Trial, name: str, values: pd.Series, order: tuple[str, ...], several: bool = False) -> Iterator[Row]:
     codes, answers = pd.factorize(values)
     choices = [[part.strip() for part in str(answer).split(";")] if several else [str(answer)] for answer in answers]
-    seen = commonest(level for code in codes[codes >= 0] for level in choices[code] if level)
+    seen = commonest(level for code in codes[codes >= 0].tolist() for level in choices[code] if level)
     counts = {}
     for level in dict.fromkeys([*order, *seen]):
         chose = np.array([*(level in chosen for chosen in choices), False])[codes]

@@ -153,6 +153,7 @@ def map_feed(feed: Feed, sheet: Sheet, table: TableLayout, missing: Collection[s
             for field, name in columns.items()
         },
         cells.index,
+        copy=False,
     )
     if table.takes_ticks and "attended" in text and "date" not in text:
         # A column that was mapped while empty may turn out to be filled with dates, and not with yes or no.

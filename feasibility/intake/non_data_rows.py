@@ -93,13 +93,14 @@ def _without_previews(sheet: Sheet) -> Sheet:
 def _summaries(sheet: Sheet, summed: Collection[int]) -> dict[int, str]:
     """Each row of totals or averages, wherever it stands, with the words that it starts with."""
     grid = sheet.cells.to_numpy()
-    filled = grid != ""
-    starts = grid[np.arange(len(grid)), filled.argmax(axis=1)]
+    starts, indented = grid[:, 0].copy(), np.flatnonzero(grid[:, 0] == "")
+    starts[indented] = grid[indented, (grid[indented] != "").argmax(axis=1)]
     worded = map_distinct(starts, lambda text: len(text) < 80 and (_TOTAL.fullmatch(text) or _SUMMARY.fullmatch(text)))
     by_formula = sheet.cells.index.isin(summed)
     doubtful = np.flatnonzero(worded.astype(bool) | by_formula)
     if not len(doubtful):
         return {}
+    filled = grid != ""
     usually_filled, times = filled.mean(axis=0) > 0.5, Counter(starts)
     found = {}
     for place in doubtful:

@@ -14,7 +14,7 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these texts show beyond doubt."""
     marks = set()
     for text in texts:
-        if _TWO_WAYS.fullmatch(text):
+        if text.isdecimal() or _TWO_WAYS.fullmatch(text):
             continue
         if grouped := _GROUPED.fullmatch(text):
             marks.add(grouped["mark"])

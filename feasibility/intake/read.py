@@ -237,8 +237,8 @@ def _shows_arm(query: Query, closed: set[str]) -> bool:
 
 def _finished(table: Table) -> pd.DataFrame:
     """Missing text is always None, whatever the checks left in its place."""
-    columns = {
-        name: np.where(pd.isna(column.array), None, column.array) if column.dtype == object else column.array
-        for name, column in table.values.items()
-    }
-    return pd.DataFrame(columns, pd.RangeIndex(len(table.values)))
+    finished = table.values.set_axis(pd.RangeIndex(len(table.values)), copy=False)
+    for name in finished.columns[finished.dtypes == "object"]:
+        texts = finished[name].to_numpy()
+        finished[name] = pd.Series(np.where(pd.isna(texts), None, texts), dtype=object)
+    return finished

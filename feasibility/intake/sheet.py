@@ -164,8 +164,8 @@ def sheet_below_header(found: Header | None, file: str, name: str, rows: Sequenc
     body = _in_header_order(header, [rows[line - 1] for line in lines])
     overlong = [line for line, row in zip(lines, body, strict=True) if len(row) > width and any(map(tidy, row[width:]))]
     even = [row if len(row) == width else [*row, *[""] * width][:width] for row in body]
-    written = np.fromiter(chain.from_iterable(even), object, len(lines) * width)
-    codes, distinct = pd.factorize(written, size_hint=len(lines))
+    count = len(lines) * width
+    codes, distinct = pd.factorize(np.fromiter(chain.from_iterable(even), object, count), size_hint=len(lines))
     codes = np.asfortranarray(codes.reshape(len(lines), width))  # so that each column lies together
     texts = np.array([tidy(text) for text in distinct], dtype=object)
     grid, filled = texts[codes], (texts != "")[codes]

@@ -61,7 +61,7 @@ def type_values(table: Table, conventions: Conventions) -> None:
             faults[name] |= {text.index[row]: results[codes[row]] for row in np.flatnonzero(bad[codes])}
     dtypes = {name: _DTYPES.get(table.layout.columns[name].kind, object) for name in parts}
     table.values = pd.DataFrame(
-        {name: pd.array(typed[name], dtypes[name])[np.concatenate(parts[name])] for name in parts}, copy=False
+        {name: pd.array(typed[name], dtypes[name])[np.concatenate(parts[name])] for name in parts}
     )
     for name, found in faults.items():
         _flag_faults(table, name, found)

@@ -28,7 +28,8 @@ def design_matrix(group: np.ndarray, factors: Sequence[np.ndarray] = ()) -> Desi
     matrix = np.column_stack([*indicators, np.ones(len(group)), *levels]).astype(float)
     gram = matrix.T * size @ matrix
     # A group is estimable only if it has no part in any dependence between the columns, as when strata fix the arm.
-    aliased = linalg.null_space(gram, rcond=1e-11)
+    values, vectors = np.linalg.eigh(gram)
+    aliased = vectors[:, values <= 1e-11 * values.max()]
     rank = len(gram) - aliased.shape[1]
     kept = sorted(linalg.qr(gram, mode="r", pivoting=True)[1][:rank])
     columns = {code: kept.index(i) for i, code in enumerate(compared) if (abs(aliased[i]) < 1e-7).all()}

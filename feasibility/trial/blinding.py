@@ -116,9 +116,9 @@ class _Attended(NamedTuple):
     def is_of_some_arms(self, answered: np.ndarray) -> bool:
         came = self.came & (self.arm >= 0)
         others = came & ~np.isin(self.arm, self.arm[answered]) & np.isin(self.visit, self.visit[answered])
-        if min(len(set(self.person[rows])) for rows in (answered, others)) >= _EVIDENCE:
+        if min(len(pd.unique(self.person[rows])) for rows in (answered, others)) >= _EVIDENCE:
             return True
-        for visit in set(self.visit[answered]):
+        for visit in pd.unique(self.visit[answered]):
             here = came & (self.visit == visit)
             seen, given = (
                 np.bincount(self.arm[rows], minlength=self.arm.max() + 1) for rows in (here, here & answered)

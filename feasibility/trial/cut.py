@@ -193,8 +193,10 @@ def _consented(extract: Extract, study: Study, tables: dict[str, pd.DataFrame], 
     randomised = entered <= last
     entered = np.where(randomised, entered, np.datetime64("NaT"))
     everyone["randomisation_date"] = entered
-    if study.single_arm or "arm" in everyone:
-        everyone["arm"] = np.where(randomised, study.arms[0] if study.single_arm else everyone["arm"], None)
+    if study.single_arm:
+        everyone["arm"] = study.arms[0]
+    if "arm" in everyone:
+        everyone["arm"] = everyone["arm"].where(randomised, None)
     everyone["baseline_date"] = entered
     if (visits := tables.get("visits")) is not None:
         dates = visits["date"].set_axis(visits["participant_id"])

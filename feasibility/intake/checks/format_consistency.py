@@ -28,8 +28,11 @@ def _flag_thousands(table: Table) -> None:
     """1.250 is read as a decimal unless the table has decimal commas. In much of Europe it is over a thousand."""
     numbers = [name for name in table.text if table.layout.columns[name].kind == "number" and name in table]
     for piece in table.pieces:
-        held = {name: piece.text[name].unique() for name in numbers if name in piece.text}
-        for name, texts in held.items():
+        held = [name for name in numbers if name in piece.text]
+        for name in held:
+            if (limits := table.layout.columns[name].range) and max(map(abs, limits)) < 1000:
+                continue
+            texts = piece.text[name].unique()
             dotted = next((text for text in texts if "." in text), "")
             if (
                 not could_be_thousands(dotted)
@@ -37,7 +40,7 @@ def _flag_thousands(table: Table) -> None:
                 or piece.sheet.about(piece.columns.get(name, "")).numeric
             ):
                 continue
-            elsewhere = decimal_marks(text for other in held.values() for text in other)
+            elsewhere = decimal_marks(text for other in held for text in piece.text[other].unique())
             has_hundreds = any(re.fullmatch(r"[1-9]\d\d", text) for text in texts)
             if elsewhere != {","} and (has_hundreds or sum(map(could_be_thousands, texts)) >= (10 if elsewhere else 3)):
                 message = (

@@ -49,9 +49,9 @@ def days_recruiting(tables: Tables, study: Study, latest: pd.Timestamp) -> tuple
     days = {}
     for site, first in opened.items():
         ends = (latest, given["closed"].get(site), study.recruitment.closed or study.recruitment.end)
-        calendar = pd.date_range(first, pd.to_datetime(pd.Series(ends, dtype=object)).min()).date
+        calendar = pd.date_range(first, min(pd.Timestamp(end) for end in ends if pd.notna(end)))
         pauses = study.sites[site].paused if site in study.sites else ()
-        days[site] = sum(not any(start <= day <= end for start, end in pauses) for day in calendar)
+        days[site] = len(calendar) - len({day for start, end in pauses for day in calendar.date if start <= day <= end})
     return opened, pd.Series(days, dtype=float)
 
 
