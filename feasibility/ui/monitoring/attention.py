@@ -30,7 +30,7 @@ def next_step(view: View) -> None:
     if any(said):
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="next-step"):
             ui.say(" ".join(filter(None, said)), style="fz-since")
-            st.page_link(page_at("stage"), label=":primary[Stage and amendments →]")
+            st.page_link(page_at("stage"), label=":blue[Stage and amendments →]")
 
 
 def last_meeting(view: View) -> None:
@@ -44,7 +44,7 @@ def last_meeting(view: View) -> None:
     if said:
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="last-meeting"):
             ui.say(" ".join(said), style="fz-since")
-            st.page_link(page_at("meetings"), label=":primary[Meetings →]")
+            st.page_link(page_at("meetings"), label=":blue[Meetings →]")
 
 
 def show(view: View) -> None:
@@ -55,7 +55,7 @@ def show(view: View) -> None:
         for rank, concern in enumerate(concerns(view)[:_MOST], 1):
             with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
                 ui.say(f"{rank}. {concern.sentence}")
-                st.page_link(page_at(concern.page), label=f":primary[{SECTIONS[concern.page].title(view.study)} →]")
+                st.page_link(page_at(concern.page), label=f":blue[{SECTIONS[concern.page].title(view.study)} →]")
         if not concerns(view):
             ui.say("Nothing stands out so far.")
         if changes:

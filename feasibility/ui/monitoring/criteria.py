@@ -24,7 +24,7 @@ def show(view: View) -> None:
         if tab.open:
             with tab:
                 draw(view)
-    st.page_link(DESIGN_PAGE, label=":primary[Design: is the pilot large enough for these criteria? →]")
+    st.page_link(DESIGN_PAGE, label=":blue[Design: is the pilot large enough for these criteria? →]")
 
 
 def _current(view: View) -> None:

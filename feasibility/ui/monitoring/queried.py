@@ -17,4 +17,4 @@ def show(view: View) -> None:
             with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
                 ui.say(sentence)
                 if access.rights().participants:
-                    st.page_link(page_at("queries"), label=":primary[See the query →]", query_params={"where": why})
+                    st.page_link(page_at("queries"), label=":blue[See the query →]", query_params={"where": why})
