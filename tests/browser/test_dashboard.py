@@ -4,15 +4,10 @@ from urllib.parse import urljoin, urlsplit
 
 import pandas as pd
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.browser.accessibility import violations
 from tools.driving import each_page, menu_links, press, settle
-
-# What axe finds in Streamlit's own furniture, which the app cannot change.
-STREAMLITS = {"region", "landmark-one-main", "aria-allowed-attr", "list", "listitem", "presentation-role-conflict"}
-# The rules whose answer can change with the width or the colours.
-OF_LOOKS = ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "button-name", "aria-hidden-focus"]
 
 
 def open_each_page(page):
@@ -23,14 +18,6 @@ def open_each_page(page):
         yield unlisted
 
 
-def violations(page, rules):
-    if not page.evaluate("'axe' in window"):
-        page.evaluate(Axe().axe_script)
-    options = {"resultTypes": ["violations"], "rules": {rule: {"enabled": False} for rule in STREAMLITS}}
-    script = "options => axe.run(options).then(found => found.violations.map(one => [one.id, one.nodes[0].html]))"
-    return page.evaluate(script, options | ({"runOnly": rules} if rules else {}))
-
-
 def test_the_overview_answers_on_one_screen(page, demonstration):
     page.goto(demonstration)
     settle(page, "randomised")
@@ -39,14 +26,12 @@ def test_the_overview_answers_on_one_screen(page, demonstration):
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight - main.clientHeight") <= 0
 
 
-@pytest.mark.parametrize(("width", "scheme", "rules"), [(1366, "light", None), (390, "dark", OF_LOOKS)])
-def test_every_page_is_accessible_fits_and_calls_no_other_host(new_page, demonstration, width, scheme, rules):
-    page, hosts, faults = new_page(width), set(), []
-    page.emulate_media(color_scheme=scheme)
+def test_every_page_is_accessible_fits_and_calls_no_other_host(page, demonstration):
+    hosts, faults = set(), []
     page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
     page.goto(demonstration)
     for path in open_each_page(page):
-        faults += [(path, rule, html[:150]) for rule, html in violations(page, rules)]
+        faults += [(path, rule, html[:150]) for rule, html in violations(page)]
         assert not page.get_by_test_id("stException").count(), path
         assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth - main.clientWidth") <= 0, path
     assert not faults, "\n".join(map(str, faults))

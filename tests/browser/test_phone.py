@@ -2,6 +2,7 @@
 
 from datetime import date
 from itertools import cycle
+from urllib.parse import urljoin
 
 import pytest
 
@@ -9,6 +10,7 @@ from feasibility.store import trials
 from feasibility.store.database import Store
 from feasibility.store.people import OWNER
 from feasibility.study_file import study_from, study_keys
+from tests.browser.accessibility import OF_LOOKS, violations
 from tests.browser.hosted import STUDY, publish
 from tools.driving import SERVE, each_page, press, settle
 
@@ -58,9 +60,10 @@ def address(browser, serving, tmp_path_factory):
         yield address
 
 
-def faults_of_each_page(page):
+def faults_of_each_page(page, is_dark):
     def faults():
-        return page.locator("h1").first.inner_text(), page.evaluate(FAULTS)
+        of_looks = violations(page, OF_LOOKS) if is_dark else []
+        return page.locator("h1").first.inner_text(), [*page.evaluate(FAULTS), *of_looks]
 
     for address in each_page(page):
         yield faults()
@@ -70,15 +73,20 @@ def faults_of_each_page(page):
                 yield f"Progression, {tab.inner_text()}", page.evaluate(FAULTS)
             press(page.get_by_role("link", name="Design:"))
             yield faults()
+    if is_dark:
+        page.goto(urljoin(page.url, "study-file"))
+        settle(page)
+        yield faults()
 
 
 @pytest.mark.parametrize("count", VIEWS)
 def test_nothing_is_overprinted_or_cut_off(new_page, address, count):
-    page = new_page(390, 844)
+    page, is_dark = new_page(390, 844), count == 1  # one visit also tries the dark colours
+    page.emulate_media(color_scheme="dark" if is_dark else "light")
     page.goto(f"{address}/?trial=with-{count}{VIEWS[count]}")
     settle(page, f"({count - 1})")
 
-    faults = dict(faults_of_each_page(page))
+    faults = dict(faults_of_each_page(page, is_dark))
 
     assert {"Overview", "Progression", "Design", "Participant flow", "Retention"} <= set(faults)
     assert not (said := "\n".join(f"{title}: {fault}" for title, found in faults.items() for fault in found)), said

@@ -75,33 +75,40 @@ def test_a_stranger_on_a_cold_server_gets_only_the_form(address, page):
     assert page.request.put(f"{address}/_stcore/upload_file/tab/file").text() == "Sign in before you upload."
 
 
+def beyond(role):
+    return [entry for entry in ENTRIES if entry.right not in RIGHTS[role]]
+
+
 @pytest.mark.parametrize("role", RIGHTS)
-def test_a_page_beyond_a_role_is_refused_at_its_own_address(address, store, page, role, monkeypatch):
-    signed_in_at(page, store, f"{address}/?trial=mirage", role)
-    beyond = [entry for entry in ENTRIES if entry.right not in RIGHTS[role]]
+def test_a_page_beyond_a_role_is_refused_at_its_own_address(store, role, monkeypatch):
+    """With no browser, which would load the whole app again for each address."""
+    monkeypatch.setenv("FEASIBILITY_STORE", str(store.place))
+    app = signed_in(role)
+    for entry in beyond(role):
+        assert "does not include this page" in read(app, entry.address, trial="mirage"), entry.address
+    if role == "administrator":
+        assert "shows you none of its data" in read(app, "outcomes", trial="mirage", closed="true")
+
+
+@pytest.mark.parametrize("role", RIGHTS)
+def test_a_page_beyond_a_role_is_not_in_its_menu(address, store, page, role):
+    signed_in_at(page, store, f"{address}/{beyond(role)[-1].address}?trial=mirage", role)
+    expect_text(page, "does not include this page")
     menu = page.get_by_test_id("stSidebarNav").get_by_role("link").all_inner_texts()
     assert "Your account" in menu
-    assert not {entry.title for entry in beyond} & set(menu)
-    page.goto(f"{address}/{beyond[-1].address}?trial=mirage")
-    expect_text(page, "does not include this page")
-    monkeypatch.setenv("FEASIBILITY_STORE", str(store.place))
-    app = signed_in(role)  # with no browser, which would load the whole app again for each address
-    for entry in beyond:
-        assert "does not include this page" in read(app, entry.address, trial="mirage"), entry.address
-    if role == "manager":
-        heard = overhear(page)
-        page.goto(f"{address}/outcomes?trial=mirage&closed=true")
-        expect_text(page, "Alcohol use")
-        settle(page)
-        page.goto(f"{address}/reports?trial=mirage&report=closed")
-        expect_text(page, "Make the open report")
-        assert heard
-        assert not found_in(heard, {*by_arm_secrets(), "Closed report"})
-        page.goto(f"{address}/sites?trial=mirage")
-        expect_text(page, "by therapist")
-    if role == "administrator":
-        page.goto(f"{address}/outcomes?trial=mirage&closed=true")
-        expect_text(page, "shows you none of its data")
+    assert not {entry.title for entry in beyond(role)} & set(menu)
+
+
+def test_nothing_by_arm_reaches_a_manager_who_asks_for_it(address, store, page):
+    heard = overhear(page)
+    signed_in_at(page, store, f"{address}/outcomes?trial=mirage&closed=true", "manager")
+    expect_text(page, "Alcohol use")
+    page.goto(f"{address}/reports?trial=mirage&report=closed")
+    expect_text(page, "Make the open report")
+    assert heard
+    assert not found_in(heard, {*by_arm_secrets(), "Closed report"})
+    go_to(page, "Sites")
+    expect_text(page, "by therapist")
 
 
 def test_nothing_by_arm_reaches_a_viewers_browser(address, store, new_page):

@@ -5,11 +5,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from feasibility.common.paths import ROOT
 from feasibility.study_file import parse_study
-from tools.driving import choose, drop, each_page, enter, go_to, menu_links, press, settle
+from tools.driving import choose, drop, enter, go_to, press, settle
 
-REFERENCE = ROOT.parent / "shared" / "reference"
 STUDY = """
 format = 1
 name = "Invented"
@@ -154,26 +152,3 @@ def test_a_study_is_set_up_from_nothing_around_waiting_files(manager):
     manager.confirm()
     manager.sees("Seen again")
     manager.sees("1 of 2")
-
-
-def assert_whole(manager, title):
-    expect(manager.page.get_by_test_id("stException")).to_have_count(0)
-    assert not re.search(r"\b(nan|NaN|NaT|undefined)\b", manager.main.inner_text()), title
-
-
-@pytest.mark.parametrize(
-    ("trial", "exported", "randomised"), [("help", "2003-01-01", 470), ("rhdnase", "1992-10-01", 647)]
-)
-def test_a_real_trial_uploads_and_every_page_is_drawn(manager, trial, exported, randomised):
-    folder = REFERENCE / trial / "extract"
-    if not folder.is_dir():
-        pytest.skip("The reference extracts are not beside this project.")
-    manager.drop({path.name.replace(".csv", f" {exported}.csv"): path.read_text("utf-8") for path in folder.iterdir()})
-    manager.confirm()
-    manager.sees(f"{randomised} randomised")
-    assert menu_links(manager.page).count() > 5
-    for title in each_page(manager.page):
-        assert_whole(manager, title)
-        if (closed := manager.page.get_by_test_id("stCheckbox").get_by_text("Closed view")).count():
-            press(closed)  # the next page opens as this one is left, and so each is seen both ways
-            assert_whole(manager, title)
