@@ -98,6 +98,15 @@ def _changes(view: View, scale: _Scale, row: Row) -> list[tuple[str, str]]:
     return [(scale.shift(shift), _conclusion(view, scale, row, shift * 1.0001)) for shift in shifts]
 
 
+def _when_level(scale: _Scale, stats: Stats) -> str:
+    to_zero = stats.get("shift_to_zero")
+    if to_zero is None or not _is_possible(stats, to_zero):
+        return ""
+    if not to_zero:
+        return "The two arms are level as they stand."
+    return f"If they were {scale.shift(to_zero)} on average, the two arms would come out level."
+
+
 @exhibit
 def table(view: View, name: str) -> Exhibit:
     scale = _Scale(view, name)
@@ -109,6 +118,7 @@ def table(view: View, name: str) -> Exhibit:
         changes = "; ".join(f"{shift} gives {then}" for shift, then in _changes(view, scale, row))
         to_zero = row.stats.get("shift_to_zero")
         erased = scale.shift(to_zero) if to_zero is not None and _is_possible(row.stats, to_zero) else "No shift can"
+        erased = "There is no difference" if to_zero == 0 else erased
         said = (changes or "No shift can", erased) if row.stats["n"] else ("Nobody is missing", words.NONE)
         rows.append((row.level, words.proportion(row.stats), *said))
     columns = ("Arm", "Missing", "Shift that changes the conclusion", "Shift that removes the difference")
@@ -158,15 +168,11 @@ def figure(view: View, name: str, visit: str, arm: str) -> Exhibit:
         f"If the {missing} were {shift} on average, there would be {then}."
         for shift, then in _changes(view, scale, row)
     ]
-    to_zero = stats.get("shift_to_zero")
-    is_erased = to_zero is not None and _is_possible(stats, to_zero)
     finding = " ".join(
         [
             f"Those seen show {_conclusion(view, scale, row, 0)}.",
             *(changes or [f"No shift in the scores of the {missing} would change that."]),
-            f"If they were {scale.shift(stats['shift_to_zero'])} on average, the two arms would come out level."
-            if is_erased
-            else "",
+            _when_level(scale, stats),
         ]
     ).strip()
     reading = (

@@ -27,6 +27,8 @@ def mean_differences(y: np.ndarray, group: np.ndarray, factors: Sequence[np.ndar
 
     def difference(column: int) -> Stats:
         estimate, error = float(fit.params[column]), errors[column]
+        if abs(estimate) < 1e-12 * abs(y).max():  # or the sign of a rounding error would decide a tie
+            estimate = 0.0
         limits = intervals(PILOT_LEVELS, lambda q: estimate + SIDES * special.stdtrit(df, q) * error) if varies else {}
         return {"estimate": estimate, **limits}
 

@@ -61,3 +61,16 @@ def test_the_open_view_has_none_and_an_empty_trial_says_so():
     assert view.results.rows("tipping_point") == exhibits.exhibits(view) == []
     (text,) = exhibits.exhibits(view_of(AT_LAST_VISIT, cut=date(2023, 1, 1)))
     assert text.paragraphs == ("The arms cannot be compared yet.",)
+
+
+def test_arms_that_tie_are_neither_better_nor_worse():
+    tables = two_arms()
+    visits = tables["visits"].copy()
+    for arm in "ab":
+        last = visits.index[(visits.participant_id.map(WIDE.arm) == arm) & (visits.visit == "v3")]
+        visits.loc[last, "y"] = [7.1, 6, 5, 3, 3, *[np.nan] * (len(last) - 5)]
+    view = view_of(AT_LAST_VISIT, tables | {"visits": visits})
+    figure, table = exhibits.of_outcome(view, "y")
+    assert view.results.get("tipping_point", "y=b", "v3", "b")["estimate"] == 0
+    assert figure.description.endswith("The two arms are level as they stand.")
+    assert table.rows[-1][-1] == "There is no difference"
