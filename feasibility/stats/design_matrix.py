@@ -26,7 +26,7 @@ def design_matrix(group: np.ndarray, factors: Sequence[np.ndarray] = ()) -> Desi
     indicators = [group == code for code in compared]
     levels = [factor == level for factor in factors for level in np.unique(factor)[1:]]
     matrix = np.column_stack([*indicators, np.ones(len(group)), *levels]).astype(float)
-    gram = matrix.T * size @ matrix
+    gram = (matrix.T * size) @ matrix
     # A group is estimable only if it has no part in any dependence between the columns, as when strata fix the arm.
     values, vectors = np.linalg.eigh(gram)
     aliased = vectors[:, values <= 1e-11 * values.max()]

@@ -32,7 +32,7 @@ class Logistic:
         treated[:, self.design.columns[group]] = 1
         p, q = special.expit(treated @ self.coefficients), special.expit(reference @ self.coefficients)
         share = self.design.size / self.design.size.sum()
-        slope = share * p * (1 - p) @ treated - share * q * (1 - q) @ reference
+        slope = (share * p * (1 - p)) @ treated - (share * q * (1 - q)) @ reference
         estimate, half = float(share @ (p - q)), SIDES * np.sqrt(slope @ self.covariance @ slope)
         limits = intervals(PILOT_LEVELS, lambda level: np.clip(estimate + special.ndtri(level) * half, -1, 1))
         return {"estimate": estimate, **limits, **self._method}

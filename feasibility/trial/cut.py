@@ -188,10 +188,10 @@ def _derived(trial: Trial) -> Trial:
 
 def _consented(extract: Extract, study: Study, tables: dict[str, pd.DataFrame], day: pd.Timestamp) -> pd.DataFrame:
     everyone = extract.tables["participants"].set_index("participant_id")  # a copy, so it may be changed
-    entered, last = everyone["randomisation_date"].to_numpy(), day.to_datetime64()
-    joined = np.fmin(entered, everyone["consent_date"].to_numpy()) if "consent_date" in everyone else entered
-    randomised = entered <= last
-    entered = np.where(randomised, entered, np.datetime64("NaT"))
+    recorded, last = everyone["randomisation_date"].to_numpy(), day.to_datetime64()
+    joined = np.fmin(recorded, everyone["consent_date"].to_numpy()) if "consent_date" in everyone else recorded
+    randomised = recorded <= last
+    entered = np.where(randomised, recorded, np.datetime64("NaT"))
     everyone["randomisation_date"] = entered
     if study.single_arm:
         everyone["arm"] = study.arms[0]

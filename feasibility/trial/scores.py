@@ -30,8 +30,8 @@ def score(study: Study, instrument_name: str, frame: pd.DataFrame) -> pd.Series:
         state = read_items(whole, whole_name, frame) @ _DIGITS
         raw = state.map(instrument.utilities())
     elif instrument.score in FORMULAS:
-        given = read_items(whole, whole_name, frame)
-        raw = pd.Series(FORMULAS[instrument.score](dict(zip(given, given.to_numpy().T, strict=True))), frame.index)
+        given = {name: column.to_numpy() for name, column in read_items(whole, whole_name, frame).items()}
+        raw = pd.Series(FORMULAS[instrument.score](given), frame.index)
     else:
         raw = _combined(instrument, whole, read_items(whole, whole_name, frame), frame.get("visit"))
     if instrument.convert:

@@ -35,13 +35,14 @@ def site_table(
 ) -> pd.DataFrame:
     """`opened` is missing for a site with no date and no activity yet."""
     given = given_dates(extract, study)
-    has_sites = "site" in people
-    sites = given.reindex(site_names(extract, study)) if has_sites else _as_one(given).assign(**{LISTED: len(given)})
-    first = np.full(len(sites), np.datetime64("NaT", "ns"))
-    for rows, column in ((people, "randomisation_date"), (screening, "date")):
-        if rows is not None and column in rows and ("site" in rows or not has_sites):
-            places = sites.index.get_indexer(rows["site"]) if has_sites else np.zeros(len(rows), int)
-            first = np.fmin(first, earliest(rows[column].to_numpy(), places, len(sites)))
+    if "site" in people:
+        sites = given.reindex(site_names(extract, study))
+    else:
+        sites = _as_one(given)
+        sites[LISTED] = len(given)
+    first = _first_at_each(sites, people, "randomisation_date")
+    if screening is not None and "date" in screening:
+        first = np.fmin(first, _first_at_each(sites, screening, "date"))
     sites[OWN_OPENING] = sites["opened"]
     sites["opened"] = np.where(sites["opened"].isna(), first, sites["opened"])
     sites[OWN_CLOSING] = sites["closed"]
@@ -52,6 +53,15 @@ def site_table(
         sites["closed"] = sites["closed"].fillna(ends)
     own = [name for name in extract.tables.get("sites", ()) if name not in (*sites, "site", "arm")]
     return sites.join(extract.tables["sites"].set_index("site")[own]) if own else sites
+
+
+def _first_at_each(sites: pd.DataFrame, rows: pd.DataFrame, column: str) -> np.ndarray:
+    """Where participants have no site, every row counts for the one that stands for them all."""
+    if LISTED in sites:
+        places = np.zeros(len(rows), int)
+    else:
+        places = sites.index.get_indexer(rows.get("site", [None] * len(rows)))
+    return earliest(rows[column].to_numpy(), places, len(sites))
 
 
 def recruitment_ends(recruitment: Recruitment, people: pd.DataFrame, cut: pd.Timestamp) -> pd.Timestamp | None:

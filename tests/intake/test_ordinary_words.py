@@ -128,6 +128,7 @@ def test_a_date_pasted_from_a_web_page():
     [
         (NUMBER, ("63·5", "'70", "Most days (2 points)", "#NV"), ([63.5, 70, 2, None], [])),
         (NUMBER, ("850", "1.250"), ([850, 1.25], ["decimal_mark"])),
+        (f"{NUMBER}, range = [0, 10]", ("1.250", "1.100", "1.020"), ([1.25, 1.1, 1.02], [])),
         (NUMBER, ("0.850", "1.250", "1.100", "1.020"), ([0.85, 1.25, 1.1, 1.02], [])),
         (NUMBER, (*range(60, 72), 635), ([*range(60, 72), 635], ["unusual_value"])),
         (NUMBER, (*range(12), 635), ([*range(12), 635], ["unusual_value"])),

@@ -2,6 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from statsmodels.formula.api import ols
 
 from feasibility.stats.counts import proportion
 from feasibility.stats.linear import mean_differences
@@ -50,3 +51,17 @@ def test_with_no_deaths_incidence_is_one_less_kaplan_meier(people):
     free, had = kaplan_meier(time, event), cumulative_incidence(time, event, np.zeros(len(time)))
     assert had.estimate == approx(1 - free.estimate, abs=1e-12)
     assert list(had.at_risk) == list(free.at_risk)
+
+
+@given(st.integers(0, 2**32 - 1), st.integers(20, 80))
+def test_fitting_cells_gives_what_fitting_people_does(seed, people):
+    """Against statsmodels' own design matrix and fit, with a row for each person, to nine figures."""
+    random = np.random.default_rng(seed)
+    arm, site, band = (random.permutation(np.arange(people) % levels) for levels in (3, 4, 2))
+    y = random.normal(arm + site, 2)
+    whole = ols("y ~ C(arm) + C(site) + C(band)", {"y": y, "arm": arm, "site": site, "band": band}).fit()
+    differences = mean_differences(y, arm, [site, band])
+    for code in (1, 2):
+        found, term = differences[code], f"C(arm)[T.{code}]"
+        expected = [whole.params[term], *whole.conf_int().loc[term]]
+        assert [found["estimate"], found["lower_95"], found["upper_95"]] == approx(expected, rel=1e-9, abs=1e-12)

@@ -31,7 +31,7 @@ def _flag_thousands(table: Table) -> None:
         held = [name for name in numbers if name in piece.text]
         for name in held:
             if (limits := table.layout.columns[name].range) and max(map(abs, limits)) < 1000:
-                continue
+                continue  # its values cannot be thousands
             texts = piece.text[name].unique()
             dotted = next((text for text in texts if "." in text), "")
             if (

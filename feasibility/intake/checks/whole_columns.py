@@ -43,7 +43,9 @@ def _flag_far_dates(tables: Tables, study: Study) -> None:
     if study.recruitment.start and first < pd.Timestamp(study.recruitment.start) - _YEAR:
         first = pd.Timestamp(study.recruitment.start) - _YEAR
         where = f"which was due to start recruiting on {day_text(study.recruitment.start)}"
-    for (table, name), dates in dated.items() if days.iloc[0] < first or days.iloc[-1] > last else ():
+    if first <= days.iloc[0] and days.iloc[-1] <= last:
+        return
+    for (table, name), dates in dated.items():
         table.flag(
             (dates < first) | (dates > last),
             name,

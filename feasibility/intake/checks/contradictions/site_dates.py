@@ -51,7 +51,8 @@ def days_recruiting(tables: Tables, study: Study, latest: pd.Timestamp) -> tuple
         ends = (latest, given["closed"].get(site), study.recruitment.closed or study.recruitment.end)
         calendar = pd.date_range(first, min(pd.Timestamp(end) for end in ends if pd.notna(end)))
         pauses = study.sites[site].paused if site in study.sites else ()
-        days[site] = len(calendar) - len({day for start, end in pauses for day in calendar.date if start <= day <= end})
+        paused_days = {day for start, end in pauses for day in calendar.date if start <= day <= end}
+        days[site] = len(calendar) - len(paused_days)
     return opened, pd.Series(days, dtype=float)
 
 
