@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -59,7 +60,8 @@ def test_fitting_cells_gives_what_fitting_people_does(seed, people):
     random = np.random.default_rng(seed)
     arm, site, band = (random.permutation(np.arange(people) % levels) for levels in (3, 4, 2))
     y = random.normal(arm + site, 2)
-    whole = ols("y ~ C(arm) + C(site) + C(band)", {"y": y, "arm": arm, "site": site, "band": band}).fit()
+    rows = pd.DataFrame({"y": y, "arm": arm, "site": site, "band": band})
+    whole = ols("y ~ C(arm) + C(site) + C(band)", rows).fit()
     differences = mean_differences(y, arm, [site, band])
     for code in (1, 2):
         found, term = differences[code], f"C(arm)[T.{code}]"
