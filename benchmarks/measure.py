@@ -47,6 +47,12 @@ def process(*arguments: str, may_refuse: bool = False) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
+def warm_yardstick() -> float:
+    """The second of two. Straight after other work it takes longer, which would flatter every figure."""
+    process(*YARDSTICK)
+    return process(*YARDSTICK)[0]
+
+
 def write_example(folder: Path, participants: int, criteria: int = 0) -> None:
     """With `criteria`, the study's own are made up to that many from the gallery."""
     study = built_in(DEFAULT_STUDY)

@@ -12,7 +12,7 @@ import numpy as np
 from playwright.sync_api import FilePayload, Page
 
 from benchmarks.crowd import visit
-from benchmarks.measure import READING, REPEATS, YARDSTICK, Measure, process
+from benchmarks.measure import READING, REPEATS, Measure, warm_yardstick
 from feasibility.exhibits import words
 from feasibility.simulate.story import EXPORT_DATE
 from tools.driving import DEMONSTRATION, chromium, menu_links, page_links, server, wait_until_drawn
@@ -98,7 +98,7 @@ def measures(folder: Path) -> tuple[float, list[Measure]]:
             _open(page, "Overview", "90 of ")
             cuts.append(_move_cut(page, EXPORT_DATE - timedelta(days=3)))
             page.close()
-            yardsticks.append(process(*YARDSTICK)[0])
+            yardsticks.append(warm_yardstick())
         cut = f"cut={EXPORT_DATE - timedelta(days=9)}"
         served = [wait for wait, _ in visit(address, ("", *(path for path, _ in PAGES.values())), cut)]
     yardstick = statistics.median(yardsticks[1:])
