@@ -36,7 +36,8 @@ def results(trial: Trial) -> Iterator[Row]:
 
 def missed_reasons(trial: Trial, visit: str) -> np.ndarray:
     rows = trial.tables["visits"]
-    rows = rows[rows.get("recorded_as", rows["visit"]) == visit]
+    is_this = rows.get("recorded_as", rows["visit"]).to_numpy() == visit
+    rows = rows.filter(["participant_id", "date", "missed_reason"])[is_this]
     reasons = np.where(rows["date"].notna(), UNASSIGNED, texts(rows, "missed_reason"))
     return (
         pd.Series(reasons, rows["participant_id"], object)
