@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
 
 _TYPOGRAPHY = str.maketrans("‘’–—−", "''---")
 
@@ -24,7 +23,6 @@ def mid_sentence(label: str) -> str:
     return label[:1].lower() + label[1:] if first[1:].islower() else label
 
 
-@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """For values, where signs matter: `FIT+TAU` equals `fit + tau`, but `A+` is not `A-`."""
     return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", text).casefold().translate(_TYPOGRAPHY))
