@@ -94,8 +94,7 @@ class Fit:
             expected[own] *= rates[own] @ pace.weighted_days(opening, ages).T
         clock = np.r_[0, will_be_open @ rates.mean(axis=0)].cumsum()
         running = np.zeros((len(edges), DRAWS))
-        for period, recruits in enumerate(expected.T):  # NumPy's cumsum is slow along so short an axis
-            running[period + 1] = running[period] + recruits
+        running[1:] = expected.cumsum(axis=1).T
         return Prediction(edges, running, clock)
 
 

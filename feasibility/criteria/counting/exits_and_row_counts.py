@@ -16,6 +16,7 @@ from feasibility.study.conditions import Conditions
 from feasibility.study.study import Study
 from feasibility.study.table import TableLayout
 from feasibility.trial.disposition import GONE
+from feasibility.trial.records import earliest
 from feasibility.trial.trial import Trial, days
 from feasibility.trial.undated import is_undated
 
@@ -37,8 +38,7 @@ def _end(trial: Trial, visit: str | None) -> np.ndarray:
 def _exit(kinds: tuple[str, ...], rows: Rows, asked: VariableOptions) -> Values:
     trial, exits = rows.trial, rows_of(rows.trial, "exits")
     chosen = exits.frame["kind"].isin(kinds).to_numpy()
-    first = np.full(len(rows), NEVER)
-    np.minimum.at(first, exits.person[chosen], exits.date[chosen])
+    first = np.fmin(earliest(exits.date[chosen], exits.person[chosen], len(rows)), NEVER)
     end = _end(trial, asked.visit)
     return happened(np.where(first <= end, first, NEVER) if asked.visit else first, end)
 

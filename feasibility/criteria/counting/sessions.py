@@ -14,6 +14,7 @@ from feasibility.criteria.counting.values import NEVER, MissingDataError, Values
 from feasibility.criteria.counting.variable import Named, Variable, VariableOptions
 from feasibility.criteria.counting.visits import at_visit
 from feasibility.study.study import Study
+from feasibility.trial.records import earliest
 from feasibility.trial.trial import Trial, days
 from feasibility.trial.undated import is_undated
 
@@ -44,8 +45,8 @@ def _sessions_due(done: bool, rows: Rows, asked: VariableOptions) -> Values:
 
 
 def _first_session(rows: Rows, asked: VariableOptions) -> Values:
-    sessions, first = rows_of(rows.trial, "sessions"), np.full(len(rows), NEVER)
-    np.minimum.at(first, sessions.person, sessions.date)
+    sessions = rows_of(rows.trial, "sessions")
+    first = np.fmin(earliest(sessions.date, sessions.person, len(rows)), NEVER)
     dated = ~is_undated(sessions.frame).to_numpy()  # a tick says nothing of how long someone waited
     is_timed = np.isin(np.arange(len(rows)), sessions.person[dated & (sessions.date == first[sessions.person])])
     waited = np.where(is_timed, (first - calendar.entered_on(rows.trial)) / days(1), np.nan)
