@@ -198,7 +198,7 @@ def _beside(names: list[str], header: list[str], filled: np.ndarray) -> list[str
 def _in_header_order(header: list[str], body: list[Sequence[str]]) -> list[Sequence[str]]:
     """Where one site's table is pasted under another's, its header may have the columns in another order."""
     names = set(header)
-    if len(names) < len(header) or names.isdisjoint(row[0] for row in body):
+    if len(names) < len(header):
         return body
     order = own = list(range(len(header)))
     ordered = []

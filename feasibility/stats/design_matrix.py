@@ -28,17 +28,16 @@ def design_matrix(group: np.ndarray, factors: Sequence[np.ndarray] = ()) -> Desi
     matrix = np.column_stack([*indicators, np.ones(len(group)), *levels]).astype(float)
     gram = (matrix.T * size) @ matrix
     # A group is estimable only if it has no part in any dependence between the columns, as when strata fix the arm.
-    values, vectors = np.linalg.eigh(gram)
-    aliased = vectors[:, values <= 1e-11 * values.max()]
+    aliased = linalg.null_space(gram, rcond=1e-11)
     rank = len(gram) - aliased.shape[1]
     kept = sorted(linalg.qr(gram, mode="r", pivoting=True)[1][:rank])
-    columns = {code: kept.index(i) for i, code in enumerate(compared) if (abs(aliased[i]) < 1e-7).all()}
+    columns = {code: kept.index(i) for i, code in enumerate(compared) if np.allclose(aliased[i], 0, atol=1e-7)}
     of_groups = [place for place, i in enumerate(kept) if i < len(compared)]
     return DesignMatrix(matrix[:, kept], cell, size, columns, of_groups)
 
 
 def _cells(terms: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Each person's cell, and one person from each cell."""
+    """Each person's cell, and one person from each cell. `np.unique` by rows is many times slower."""
     order = np.lexsort(terms)
     starts = np.r_[True, np.diff(np.array(terms)[:, order]).any(axis=0)]
     cell = np.empty(len(order), int)

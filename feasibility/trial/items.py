@@ -33,8 +33,9 @@ def read_items(instrument: Instrument, name: str, frame: pd.DataFrame) -> pd.Dat
             {column: _input(frame, column, given) for column, given in instrument.inputs.items()}, frame.index
         )
     columns = instrument.item_columns(name)
-    given = frame.reindex(columns=columns).to_numpy(float, na_value=np.nan)
-    values = np.column_stack([_within(item, instrument.item_range(number)) for number, item in enumerate(given.T, 1)])
+    values = np.full((len(frame), len(columns)), np.nan)
+    for place, column in enumerate(columns):
+        values[:, place] = _numbers(frame, column, instrument.item_range(place + 1))
     for gates, skipped in instrument.skip_rules:
         skips = meets_skip_rule(instrument, gates, values)
         for number in skipped:
