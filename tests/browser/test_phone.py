@@ -2,7 +2,7 @@
 
 from datetime import date
 from itertools import cycle
-from urllib.parse import urljoin
+from urllib.parse import urljoin, urlsplit
 
 import pytest
 
@@ -83,10 +83,13 @@ def faults_of_each_page(page, is_dark):
 def test_nothing_is_overprinted_or_cut_off(new_page, address, count):
     page, is_dark = new_page(390, 844), count == 1  # one visit also tries the dark colours
     page.emulate_media(color_scheme="dark" if is_dark else "light")
+    hosts = set()
+    page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
     page.goto(f"{address}/?trial=with-{count}{VIEWS[count]}")
     settle(page, f"({count - 1})")
 
     faults = dict(faults_of_each_page(page, is_dark))
 
+    assert hosts <= {"127.0.0.1", None}
     assert {"Overview", "Progression", "Design", "Participant flow", "Retention"} <= set(faults)
     assert not (said := "\n".join(f"{title}: {fault}" for title, found in faults.items() for fault in found)), said

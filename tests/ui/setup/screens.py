@@ -27,6 +27,11 @@ def labelled(widgets, label):
     return next(widget for widget in widgets if widget.label.replace("\\", "").startswith(label))
 
 
+def press(app, label):
+    labelled(app.button, label).click()
+    return drawn(app)
+
+
 def holding(name, study=None, **files):
     state = {"study_in_tab": study} if study else {}
     first = screen("upload", **state)

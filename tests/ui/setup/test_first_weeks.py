@@ -6,18 +6,13 @@ from streamlit.testing.v1 import AppTest
 from feasibility.common.paths import ROOT
 from feasibility.intake.files import InputFile
 from tests.ui.hosting.visiting import read
-from tests.ui.setup.screens import drawn, labelled
+from tests.ui.setup.screens import drawn, labelled, press
 from tests.ui.setup.trackers import facts, tracker, with_one_more_screened
 
 
 def drop(app, files):
     read(app, "upload")
     app.session_state["draft"][1].add(files)
-    drawn(app)
-
-
-def press(app, label):
-    labelled(app.button, label).click()
     drawn(app)
 
 

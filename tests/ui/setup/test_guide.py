@@ -12,7 +12,7 @@ from feasibility.ui import access
 from feasibility.ui.rights import Rights
 from feasibility.ui.setup import starters
 from tests.intake import samples
-from tests.ui.setup.screens import drawn, holding, labelled, text
+from tests.ui.setup.screens import drawn, holding, labelled, press, text
 
 BOOK = """ID,Site,Randomised,Arm,3m done,Status,Total sessions,Total attended,Slipped on,Walk baseline,Walk 3m
 NF-1,North,2025-01-13,Control,2025-04-14,Active,,,,10,12
@@ -40,11 +40,6 @@ def step(app, subject):
 
 def pick(app, label, option):
     labelled(app.selectbox, label).set_value(option)
-    return drawn(app)
-
-
-def press(app, label):
-    labelled(app.button, label).click()
     return drawn(app)
 
 
